@@ -1,0 +1,1 @@
+"""Summaries of the replicates, and verdicts on published figures."""

@@ -1,0 +1,130 @@
+"""Could one published figure have come from the distribution that we simulate?"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from replicate.analysis.summary import Sample
+from replicate.analysis.tails import exceedance
+from replicate.numerics.arrays import Floats
+
+MIN_REPLICATES = 50
+
+# Where one replicate holds this share of the sum of squares, moments have no usable error bar.
+_DOMINANT_SHARE = 0.5
+
+
+def two_sided(z: float) -> float:
+    return math.erfc(abs(z) / math.sqrt(2))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A test of one figure. z is positive where ours is the larger."""
+
+    z: float
+    doubt: str = ""
+    """Why failing to reject would not show agreement, if so."""
+    robust_p_value: Callable[[], float] | None = None
+    """The p-value after allowing for skew and rare extremes. It is slow, and seldom needed."""
+
+    @property
+    def p_value(self) -> float:
+        return two_sided(self.z)
+
+
+def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: int) -> Evidence:
+    """Test a figure that lay in [low, high] before printing and came from `theirs` replicates.
+
+    The figure is taken at the end of that interval nearest to ours, so rounding never rejects.
+    """
+    value, mcse, ours = sample.statistics[statistic]
+    if ours < MIN_REPLICATES:
+        return Evidence(math.nan, f"only {ours} replicates gave it; {MIN_REPLICATES} are needed")
+    if not math.isfinite(value + mcse):
+        return Evidence(math.nan, "our estimates are too large for this statistic to be computed")
+    published = min(max(value, low), high)
+    if statistic == "coverage":
+        return Evidence(_share_z(round(value * ours), ours, published, theirs))
+    if math.isclose(value, published, rel_tol=1e-14):
+        published = value
+    if mcse == 0:
+        return Evidence(0.0 if value == published else math.copysign(math.inf, value - published))
+    if statistic == "median":
+        return Evidence((value - published) / (mcse * math.sqrt(1 + ours / theirs)))
+
+    errors = sample.values - sample.truth if statistic == "rmse" else sample.deviations  # type: ignore[operator]
+    squares = errors**2
+    dominated = squares.max() > _DOMINANT_SHARE * squares.sum()
+    doubt = "tails too heavy: one replicate holds most of the variance" if dominated else ""
+    if statistic in ("mean", "bias"):
+        z, robust = _mean_test(errors, value - published, mcse, theirs)
+    else:
+        power = 1 if statistic == "variance" else 2
+        z, robust = _spread_test(squares, (published / value) ** power, power * mcse / value, theirs)
+    return Evidence(z, doubt, robust)
+
+
+_Test = tuple[float, Callable[[], float]]
+
+# The paper's other replicates vary too: this quadrature averages over their standardised sum.
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
+
+
+def _one_extreme(sizes: Floats, needed: Floats, theirs: int) -> float:
+    """Return the chance that one of the paper's replicates is as large as would be needed."""
+    chances = np.minimum(1, theirs * exceedance(sizes, needed))
+    return float(chances @ _WEIGHTS / _WEIGHTS.sum())
+
+
+def _mean_test(deviations: Floats, gap: float, mcse: float, theirs: int) -> _Test:
+    ours = len(deviations)
+    error = mcse * math.sqrt(1 + ours / theirs)
+    z = gap / error
+
+    def robust() -> float:
+        # Hall's (1992) monotone cubic removes the first-order skew of the studentised gap.
+        skew, c = np.mean((deviations / deviations.std()) ** 3), math.sqrt(1 / ours + 1 / theirs)
+        third = skew * ((ours**-2 - theirs**-2) / c**3 - 3 / (ours * c))
+        t = z + skew / (2 * ours * c)
+        corrected = t - third * (t * t - 1) / 6 + third**2 * t**3 / 108
+        student = math.sqrt(ours * math.log1p(corrected * corrected / ours))
+        needed = theirs * (abs(gap) + error * _NODES)
+        return two_sided(student) + _one_extreme(-math.copysign(1, gap) * deviations, needed, theirs)
+
+    return z, robust
+
+
+def _spread_test(squares: Floats, ratio: float, relative_mcse: float, theirs: int) -> _Test:
+    """An F test of their variance over ours, with the degrees of freedom set by the kurtosis."""
+    ours = len(squares)
+    inflation = (ours * relative_mcse**2 - 2 / (ours - 1) + 2 / (theirs - 1)) / theirs
+    variances = relative_mcse**2 / 9, inflation / 9
+
+    def paulson(widened: float) -> float:
+        (us, them), root = (widened * each for each in variances), ratio ** (1 / 3)
+        return float(((1 - them) - (1 - us) * root) / math.sqrt(them + us * root**2))
+
+    def robust() -> float:
+        # The kurtosis is itself an estimate, and most often a low one.
+        fourth = (squares - squares.mean()) ** 2
+        widened = 1 + float(fourth.std() / (fourth.mean() or 1)) / math.sqrt(ours)
+        if ratio <= 1:
+            return two_sided(paulson(widened))
+        excess = ratio - 1 + math.sqrt(9 * sum(variances)) * _NODES
+        needed = np.sqrt(theirs * squares.mean() * np.maximum(excess, 0))
+        return two_sided(paulson(widened)) + _one_extreme(np.sqrt(squares), needed, theirs)
+
+    return paulson(1), robust
+
+
+def _share_z(hits: int, ours: int, share: float, theirs: int) -> float:
+    """Return Fisher's exact test as a signed normal score."""
+    from scipy.stats import fisher_exact  # slow to import, and few studies need it
+
+    their_hits = round(share * theirs)
+    p = fisher_exact([[hits, ours - hits], [their_hits, theirs - their_hits]]).pvalue
+    return math.copysign(NormalDist().inv_cdf(max(p, 1e-300) / 2), hits / ours - share)

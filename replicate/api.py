@@ -1,0 +1,88 @@
+"""The Python interface."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from replicate.analysis.aggregate import Outcome
+from replicate.engine.run import Watcher, open_backend, run_study
+from replicate.engine.settings import read_settings
+from replicate.errors import InputError
+from replicate.report.progress import Console
+from replicate.report.terminal import render
+from replicate.store.folder import ResultsFolder
+from replicate.study.load import load_studies
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+
+class Results:
+    """What `run` returns. Printing it gives the table that the command prints."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+
+    @property
+    def path(self) -> Path:
+        """The study's results folder."""
+        return self._outcome.folder.path
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """Each statistic of each quantity, with its Monte Carlo standard error."""
+        return _frame(self._outcome.summary())
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        """Each published figure beside ours, with its verdict."""
+        return _frame(self._outcome.comparison())
+
+    @cached_property
+    def replicates(self) -> pd.DataFrame:
+        """Every estimate. It is read from the parts when first asked for."""
+        return _frame(self._outcome.folder.read_replicates())
+
+    def __repr__(self) -> str:
+        return "\n".join(render(self._outcome))
+
+
+def _frame(table: Any) -> pd.DataFrame:
+    frame: pd.DataFrame = table.to_pandas()
+    return frame
+
+
+def run(
+    study: str | os.PathLike[str],
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    where: Mapping[str, Any] | None = None,
+    results: str | os.PathLike[str] = "results",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: "Client | None" = None,
+    dask_config: str | os.PathLike[str] | None = None,
+    progress: bool = True,
+) -> Results:
+    """Compute what is missing of a study, store it, and judge it against the published table.
+
+    `study` is a file or a bundled study's name. `where` maps axes, or "estimator", to a value or
+    a list of values. Give at most one of `workers`, `scheduler` (an address) and `client`; a
+    client of yours is left open. Raises `InputError` before any work starts, or
+    `IncompleteError` once it has.
+    """
+    if client is not None and (workers or scheduler):
+        raise InputError("client excludes workers and scheduler; give one of the three")
+    studies = load_studies([study], replicates, seed, where or {})
+    if len(studies) > 1:
+        raise InputError(f"{study}: holds {len(studies)} studies; run them one at a time")
+    settings = read_settings(Path(dask_config) if dask_config else None, workers, scheduler)
+    folder = ResultsFolder(Path(results), studies[0])
+    folder.prepare()
+    with open_backend(settings, client) as backend:
+        return Results(run_study(folder, backend, settings, Console() if progress else Watcher()))

@@ -1,0 +1,74 @@
+"""The `replicate` command. Heavy imports wait inside the commands, so that --help is instant."""
+
+import io
+import os
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from replicate.cli.list import list_bundled
+from replicate.cli.run import run
+from replicate.cli.validate import validate
+from replicate.errors import IncompleteError, InputError, printable
+from replicate.version import __version__
+
+app = typer.Typer(
+    help="Does this paper's Monte Carlo table reproduce?",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"replicate {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn the errors that users are meant to read into a message and an exit status."""
+
+    @wraps(command)
+    def guarded(**options: Any) -> None:
+        try:
+            command(**options)
+        except InputError as error:
+            message, status = str(error), 2
+        except IncompleteError as error:
+            message, status = str(error), 3
+        except KeyboardInterrupt:
+            message, status = "Interrupted. What finished is stored; run again to resume.", 3
+        else:
+            return
+        print(printable(message), file=sys.stderr)
+        raise typer.Exit(status)
+
+    return guarded
+
+
+_COMMANDS: dict[str, Callable[..., None]] = {"run": run, "validate": validate, "list": list_bundled}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_with_exit_status(_command))
+
+
+def main() -> None:
+    # Our own workers fill the processors; BLAS threads would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    app(prog_name="replicate")

@@ -1,0 +1,30 @@
+"""`replicate list`."""
+
+import inspect
+import textwrap
+from collections.abc import Mapping
+
+
+def list_bundled() -> None:
+    """List the bundled studies, models and estimators."""
+    from replicate.estimators import ESTIMATORS
+    from replicate.models import MODELS
+    from replicate.study.document import read_document
+    from replicate.study.locate import BUNDLED, studies_in
+
+    studies = {path.stem: read_document(path).data["title"] for path in studies_in(BUNDLED)}
+    _print("Studies (run one by name: replicate run table1)", studies)
+    for heading, kinds in (("Models", MODELS), ("Estimators", ESTIMATORS)):
+        print()
+        _print(heading, {name: _first_line(kind) for name, kind in kinds.items()})
+
+
+def _first_line(kind: type) -> str:
+    return (inspect.getdoc(kind) or "").partition("\n")[0].rstrip(".")
+
+
+def _print(heading: str, entries: Mapping[str, str]) -> None:
+    print(heading)
+    width = max(map(len, entries))
+    for name, text in entries.items():
+        print(textwrap.fill(f"  {name:<{width}}  {text}", 100, subsequent_indent=" " * (width + 4)))

@@ -1,0 +1,44 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from replicate.errors import InputError
+
+Studies = Annotated[
+    list[str],
+    Argument(metavar="STUDY...", help="A study file, a folder of them, or a bundled study's name."),
+]
+Replicates = Annotated[
+    int | None, Option(metavar="N", help="Use this many replicates, in place of the study's.")
+]
+Seed = Annotated[int | None, Option(metavar="S", help="Use this seed, in place of the study's.")]
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="AXIS=VALUE", help="Keep only these cells, or this estimator. Repeatable."),
+]
+ResultsDir = Annotated[Path, Option(metavar="DIR", help="The folder of results.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Workers on this machine. The default is one per core.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on this dask scheduler: tcp://host:8786.")
+]
+DaskConfig = Annotated[
+    Path | None, Option(metavar="FILE", help="Read this in place of ./dask_config.yaml.")
+]
+
+RESULTS = Path("results")
+
+
+def conditions(where: list[str] | None) -> dict[str, list[str]]:
+    """Return the values that --where allows on each axis."""
+    found: dict[str, list[str]] = {}
+    for condition in where or ():
+        axis, equals, value = condition.partition("=")
+        if not (axis.strip() and equals):
+            raise InputError(f"--where {condition}: write it as AXIS=VALUE, such as h=0.01")
+        found.setdefault(axis.strip(), []).append(value.strip())
+    return found

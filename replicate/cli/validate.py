@@ -1,0 +1,43 @@
+"""`replicate validate`."""
+
+from replicate.cli import options as o
+
+
+def validate(
+    studies: o.Studies,
+    replicates: o.Replicates = None,
+    seed: o.Seed = None,
+    where: o.Where = None,
+    results: o.ResultsDir = o.RESULTS,
+) -> None:
+    """Check studies and show what a run would do, without computing anything."""
+    from replicate.engine.plan import missing
+    from replicate.report.progress import Console
+    from replicate.report.terminal import wrap
+    from replicate.report.text import duration, plural
+    from replicate.store.folder import ResultsFolder
+    from replicate.study.grid import describe, label
+    from replicate.study.load import load_studies
+
+    for study in load_studies(studies, replicates, seed, o.conditions(where)):
+        for note in study.notes:
+            Console().say(note)
+        cells = {describe(case.cell) for case in study.cases}
+        estimators = {case.name: case.estimator.kind for case in study.cases}
+        work = missing(study, ResultsFolder(results, study).parts)
+        seconds = sum(piece.seconds for piece in work)
+        facts = {
+            "title": study.title,
+            "axes": "; ".join(
+                f"{axis} = {', '.join(map(label, values[:12]))}{', ...' * (len(values) > 12)}"
+                for axis, values in study.axes.items()
+            ),
+            "cells": f"{len(cells):,}, from {plural(len(study.simulations), 'simulation')}",
+            "estimators": ", ".join(f"{name} ({kind})" for name, kind in estimators.items()),
+            "replicates": f"{study.replicates:,}, seed {study.seed}",
+            "published": plural(len(study.paper.figures), "figure") if study.paper else "",
+            "to compute": f"roughly {duration(seconds)} on one core" if work else "nothing",
+        }
+        print(*wrap(f"{study.path}: valid"), sep="\n")
+        for name, fact in facts.items():
+            print(*wrap(f"  {name:<11} {fact or 'none'}", " " * 14), sep="\n")

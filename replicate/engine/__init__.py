@@ -1,0 +1,1 @@
+"""From a study to its stored results: plan the missing chunks, compute them, build the tables."""

@@ -1,0 +1,7 @@
+"""Processes: their parameters, their theory and their simulation."""
+
+from replicate.models.base import Model
+from replicate.models.car import CAR
+from replicate.models.ctar import CTAR
+
+MODELS: dict[str, type[Model]] = {model.kind: model for model in (CAR, CTAR)}

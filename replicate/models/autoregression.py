@@ -1,0 +1,71 @@
+"""What linear and threshold autoregressions share: their equation, and how it is stepped."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from replicate.errors import OptionError
+from replicate.models.base import Sampler, in_blocks
+from replicate.models.simulate import Simulate
+from replicate.numerics.arrays import Floats
+from replicate.numerics.lanes import LANES
+from replicate.numerics.recursion import Recursion, Step
+from replicate.numerics.statespace import euler_step, exact_step
+from replicate.numerics.streams import Streams
+from replicate.options import MAX_ORDER, Number, Numbers, Options, Positive
+
+Start = Callable[[Streams], Floats]
+"""Gives the state at the start, as an (order, LANES) array."""
+
+
+class Equation(Options):
+    """(Dᵖ + a1 Dᵖ⁻¹ + … + ap) Y + c = sigma DW."""
+
+    a: Annotated[Numbers, Field(min_length=1, max_length=MAX_ORDER)]
+    c: Number = 0.0
+    sigma: Positive = 1.0
+
+    @property
+    def order(self) -> int:
+        return len(self.a)
+
+    def coefficients(self) -> dict[str, float]:
+        return {f"a{j}": value for j, value in enumerate(self.a, 1)} | {"c": self.c}
+
+    def discretise(self, simulate: Simulate) -> Step:
+        scheme = exact_step if simulate.scheme == "exact" else euler_step
+        with np.errstate(all="ignore"):  # an overflow shows as an exploded path
+            return scheme(self.a, self.c, self.sigma, simulate.dt)
+
+
+def fixed_start(simulate: Simulate, order: int) -> Start:
+    state = np.zeros(order) if simulate.start == "zero" else np.array(simulate.start)
+    if len(state) != order:
+        raise OptionError(
+            "simulate.start",
+            f"the model has order {order}, so give {order} value(s), not {len(state)}: "
+            "Y and then its derivatives",
+        )
+    return lambda _streams: np.repeat(state[:, None], LANES, axis=1)
+
+
+def chain_sampler(
+    equations: Sequence[Equation], thresholds: Sequence[float], simulate: Simulate, start: Start
+) -> Sampler:
+    steps = [equation.discretise(simulate) for equation in equations]
+    recursion = Recursion(steps, thresholds, binary=simulate.scheme == "binary")
+    burn_in = simulate.burn_in_steps
+
+    def sample(streams: Streams, count: int) -> Iterator[Floats]:
+        advance = partial(recursion.advance, streams.state, start(streams))
+        return in_blocks(advance, burn_in, count + 1)
+
+    return sample
+
+
+def chain_cost(order: int, regimes: int, simulate: Simulate) -> float:
+    shocks = order if simulate.scheme == "exact" else 1
+    return 0.7 * shocks + 0.04 * regimes * order * (order + shocks)

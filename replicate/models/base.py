@@ -1,0 +1,54 @@
+"""What a model provides."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator
+from typing import ClassVar
+
+from replicate.models.simulate import Simulate
+from replicate.numerics.arrays import Floats
+from replicate.numerics.lanes import empty_block
+from replicate.numerics.streams import Streams
+from replicate.options import Component
+
+# Half a megabyte: it fits the second-level cache, and Python's share of the time is small.
+BLOCK_ROWS = 4096
+
+Sampler = Callable[[Streams, int], Iterator[Floats]]
+"""Given streams and a number of steps, yields the path's steps + 1 points in blocks.
+
+A block is a (rows, LANES) array with one replicate in each column. It is overwritten by the
+next, so memory does not grow with the horizon. Once a path is not finite, it stays so.
+"""
+
+
+class Model(Component):
+    """A stochastic process, with its parameters as fields.
+
+    To add one, subclass this in a module of its own and list it in `MODELS`.
+    """
+
+    exact_at_any_step: ClassVar[bool] = False
+    """Whether the `exact` scheme may go straight from one observation to the next."""
+
+    @abstractmethod
+    def parameters(self) -> dict[str, float]:
+        """Return the true values, under the names that estimators give them."""
+
+    @abstractmethod
+    def sampler(self, simulate: Simulate) -> Sampler:
+        """Prepare to simulate, without compiling. Raise `OptionError` if it cannot be done."""
+
+    @abstractmethod
+    def cost(self, simulate: Simulate) -> float:
+        """Return rough nanoseconds per step of one replicate. It only sizes chunks."""
+
+
+def in_blocks(advance: Callable[[Floats], None], burn_in: int, points: int) -> Iterator[Floats]:
+    """Yield `points` rows of what `advance` writes, after discarding `burn_in` rows."""
+    block = empty_block(min(BLOCK_ROWS, max(burn_in, points)))
+    for done in range(0, burn_in, BLOCK_ROWS):
+        advance(block[: burn_in - done])
+    for done in range(0, points, BLOCK_ROWS):
+        rows = block[: points - done]
+        advance(rows)
+        yield rows

@@ -1,0 +1,33 @@
+"""Array types, and the observed series that estimators take."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Words = NDArray[np.uint64]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values observed at increasing times."""
+
+    times: Floats
+    values: Floats
+
+    def __post_init__(self) -> None:
+        for name in ("times", "values"):
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), np.float64))
+        if self.times.ndim != 1 or self.times.shape != self.values.shape:
+            raise ValueError("times and values must be one-dimensional and of one length")
+        if not np.all(self.times[1:] > self.times[:-1]):
+            raise ValueError("times must increase")
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    @property
+    def mean_gap(self) -> float:
+        return float(self.times[-1] - self.times[0]) / (len(self) - 1)

@@ -1,0 +1,108 @@
+"""The decorators that compile kernels, and the cache that keeps the machine code."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+import uuid
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event, serialize
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def source_digest(package: Path = _PACKAGE) -> str:
+    """Hash every file that may hold a kernel: numba alone misses an edit to a callee."""
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
+    for layer in ("numerics", "models", "estimators"):
+        for file in sorted((package / layer).rglob("*.py")):
+            digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _cache_roots() -> Iterator[Path]:
+    for variable in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        if os.environ.get(variable):
+            yield Path(os.environ[variable])
+    with contextlib.suppress(RuntimeError):  # a batch job may have no home
+        yield Path.home() / ".cache"
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    for root in _cache_roots():
+        folder = root / "replicate-mc" / source_digest()
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+class _CacheFiles:
+    """One file per signature and processor.
+
+    This stands in for numba's shared index, in which two processes that save different
+    signatures at once can each be handed the other's code.
+    """
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self.folder, self.name = folder, name
+
+    def _file(self, key: tuple[object, ...]) -> Path:
+        signature_and_processor = repr(key[:2]).encode()
+        return self.folder / f"{self.name}-{hashlib.sha256(signature_and_processor).hexdigest()[:16]}"
+
+    def load(self, key: tuple[object, ...]) -> object:
+        try:
+            return pickle.loads(self._file(key).read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    def save(self, key: tuple[object, ...], code: object) -> None:
+        scratch = self.folder / uuid.uuid4().hex
+        with contextlib.suppress(OSError):  # a full disk costs only the next compilation
+            scratch.write_bytes(serialize.dumps(code))
+            scratch.replace(self._file(key))
+
+    def flush(self) -> None:
+        """Do nothing: a file's name and folder already cover all that can make it stale."""
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    folder = _cache_folder()
+    if folder and not numba.config.DISABLE_JIT:
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = before
+        name = f"{function.__module__}.{function.__name__}"
+        compiled._cache._cache_file = _CacheFiles(folder, name)
+    return cast(F, compiled)
+
+
+def inline(function: F) -> F:
+    """Compile a function that only kernels call, into their bodies."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+
+
+@contextlib.contextmanager
+def on_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` once if this process compiles anything within the block."""
+    once = functools.cache(notify)
+    hooks = {"on_start": lambda *_: once(), "on_end": lambda *_: None}
+    with event.install_listener("numba:compile", type("Listener", (event.Listener,), hooks)()):
+        yield

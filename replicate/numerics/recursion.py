@@ -1,0 +1,100 @@
+"""The recursion x ← F x + d + L z in lanes, with (F, d, L) chosen by the regime of x[0]."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from replicate.numerics.arrays import Floats, Words
+from replicate.numerics.compiler import inline, kernel
+from replicate.numerics.lanes import LANES, load, registers, select, splat, store
+from replicate.numerics.variates import fill_normal, fill_signs
+from replicate.options import MAX_ORDER
+
+# Noise is drawn this many steps ahead, so that it never leaves the first-level cache.
+_BURST = 64
+
+Unrolled = tuple[bool, ...]
+"""A size, as a tuple of that length: numba compiles for each, and so unrolls loops over it."""
+
+
+def unrolled(size: int) -> Unrolled:
+    return (True,) * size
+
+
+class Step(NamedTuple):
+    """One step of a linear chain: x ← transition @ x + shift + loading @ z."""
+
+    transition: Floats
+    shift: Floats
+    loading: Floats
+
+
+class Recursion:
+    """A chain with one `Step` for each regime. A value on a threshold is in the upper regime."""
+
+    def __init__(
+        self, steps: Sequence[Step], thresholds: Sequence[float] = (), binary: bool = False
+    ) -> None:
+        self.order, shocks = steps[0].loading.shape
+        table = np.array([np.column_stack(step) for step in steps], order="C")
+        floors = (-np.inf, *map(float, thresholds))
+        self._arguments = table, floors, unrolled(self.order), unrolled(shocks), binary
+
+    def advance(self, streams: Words, state: Floats, path: Floats) -> None:
+        """Step `state` once for each row of `path`, which receives x[0] before each step."""
+        _advance(streams, state, path, *self._arguments)
+
+
+@kernel
+def _advance(
+    streams: Words,
+    state: Floats,
+    path: Floats,
+    table: Floats,
+    floors: tuple[float, ...],
+    order: Unrolled,
+    shocks: Unrolled,
+    binary: bool,
+) -> None:
+    room = np.empty((_BURST * len(shocks), LANES))
+    for first in range(0, len(path), _BURST):
+        burst = path[first : first + _BURST]
+        noise = room[: len(burst) * len(shocks)]
+        if binary:
+            fill_signs(streams, noise)
+        else:
+            fill_normal(streams, noise)
+        _steps(state, noise, burst, table, floors, order, shocks)
+
+
+@inline
+def _steps(
+    state: Floats,
+    noise: Floats,
+    path: Floats,
+    table: Floats,
+    floors: tuple[float, ...],
+    order: Unrolled,
+    shocks: Unrolled,
+) -> None:
+    p, q = len(order), len(shocks)
+    x, following = registers(MAX_ORDER), registers(MAX_ORDER)
+    for i in range(p):
+        x[i] = load(state, i)
+    for t in range(len(path)):
+        store(path, t, x[0])
+        for regime in range(len(floors)):
+            for i in range(p):
+                value = splat(table[regime, i, p])
+                for k in range(q):
+                    value += table[regime, i, p + 1 + k] * load(noise, t * q + k)
+                for j in range(p):
+                    value += table[regime, i, j] * x[j]
+                if regime > 0:
+                    value = select(x[0] >= floors[regime], value, following[i])
+                following[i] = value
+        for i in range(p):
+            x[i] = following[i]
+    for i in range(p):
+        store(state, i, x[i])

@@ -1,0 +1,90 @@
+"""The state-space form dX = (A X − c e) dt + σ e dW of (Dᵖ + a1 Dᵖ⁻¹ + … + ap) Y + c = σ DW.
+
+X holds Y and its first p − 1 derivatives, and e is the last unit vector. Nothing here uses the
+roots of the polynomial, so repeated roots need no special care.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from replicate.numerics.arrays import Floats
+from replicate.numerics.recursion import Step
+
+
+def companion(a: Sequence[float]) -> Floats:
+    matrix = np.eye(len(a), k=1)
+    matrix[-1] = -np.asarray(a)[::-1]
+    return matrix
+
+
+def is_stable(a: Sequence[float]) -> bool:
+    """Return whether every root of zᵖ + a1 zᵖ⁻¹ + … + ap has a negative real part.
+
+    This is Routh's test in exact arithmetic on the decimals as written, so a model on the
+    boundary is never let through by rounding.
+    """
+    coefficients = [Fraction(1), *(Fraction(str(float(value))) for value in a)]
+    upper, lower = coefficients[0::2], coefficients[1::2]
+    while lower:
+        if lower[0] <= 0:
+            return False
+        ratio = upper[0] / lower[0]
+        below = [x - ratio * y for x, y in zip(upper[1:], [*lower[1:], 0], strict=False)]
+        upper, lower = lower, below
+    return True
+
+
+def euler_step(a: Sequence[float], c: float, sigma: float, step: float) -> Step:
+    e = np.eye(len(a))[-1]
+    transition = np.eye(len(a)) + step * companion(a)
+    return Step(transition, -c * step * e, sigma * math.sqrt(step) * e[:, None])
+
+
+def exact_step(a: Sequence[float], c: float, sigma: float, step: float) -> Step:
+    """Return the exact Gaussian transition over `step`, stationary or not.
+
+    The noise covariance is nearly singular at short steps, so it is never formed: quadrature
+    gives its square root over a fraction of the step, which is then doubled up.
+    """
+    p, matrix = len(a), companion(a)
+    rate = max(abs(value) ** (1 / j) for j, value in enumerate(a, 1))
+    doublings = max(0, math.ceil(math.log2(4 * rate * step))) if rate else 0
+    short = math.ldexp(step, -doublings)
+
+    terms = [np.eye(p)]
+    for k in range(1, p + 20):
+        terms.append(terms[-1] @ matrix * (short / k))
+    nodes, weights = np.polynomial.legendre.leggauss(p + 8)
+    powers = np.vander((nodes + 1) / 2, len(terms), increasing=True)
+    response = (powers @ np.array(terms)[:, :, -1]).T  # exp(A s) e at the nodes
+    weights = weights * short / 2
+
+    # F − I keeps the digits of slow roots, which F itself would round away.
+    change, shift = np.sum(terms[:0:-1], axis=0), response @ weights
+    loading = _triangular(response * np.sqrt(weights))
+    for _ in range(doublings):
+        loading = _triangular(np.hstack([loading + change @ loading, loading]))
+        shift, change = 2 * shift + change @ shift, 2 * change + change @ change
+    return Step(np.eye(p) + change, -c * shift, sigma * loading)
+
+
+def _triangular(root: Floats) -> Floats:
+    """Return the lower-triangular L, with no negative diagonal, for which L Lᵀ = root rootᵀ."""
+    lower = np.linalg.qr(root.T, mode="r").T
+    return np.where(np.diag(lower) < 0, -lower, lower)
+
+
+def stationary_covariance(a: Sequence[float], step: float = 0.0) -> Floats:
+    """Return the state's stationary covariance at σ = 1: the process's, or its Euler chain's.
+
+    It solves A P + P Aᵀ + step · A P Aᵀ + e eᵀ = 0, in the time unit that makes ap = 1.
+    """
+    p, rate = len(a), a[-1] ** (1 / len(a))
+    matrix, eye = companion([value / rate**j for j, value in enumerate(a, 1)]), np.eye(p)
+    system = np.kron(matrix, eye) + np.kron(eye, matrix) + step * rate * np.kron(matrix, matrix)
+    unit = np.linalg.solve(system, -np.eye(p * p)[-1]).reshape(p, p)
+    scale = rate ** (np.arange(p) - p + 0.5)
+    return np.asarray((unit + unit.T) / 2 * np.outer(scale, scale))

@@ -1,0 +1,92 @@
+"""A study's outcome arranged like the paper's table, whatever it is then printed on."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from replicate.analysis.aggregate import Judged, Outcome
+from replicate.analysis.summary import Statistic
+from replicate.report.text import plural
+from replicate.study.cases import Case
+from replicate.study.grid import label
+from replicate.study.schema import STATISTICS
+
+_COUNTS = {"agrees": "agree", "explained": "explained", "differs": "differ"}
+
+
+class Entry(NamedTuple):
+    ours: Statistic
+    judged: Judged | None = None
+    note: int | None = None
+    """The number of its note, counted from 1."""
+
+
+class Row(NamedTuple):
+    labels: list[str]
+    entries: dict[str, Entry]
+
+
+@dataclass(frozen=True)
+class Section:
+    """One estimator's rows: a label for each axis and the quantity, then the statistics."""
+
+    estimator: str
+    headings: list[str]
+    statistics: list[str]
+    rows: list[Row]
+    published: bool
+
+
+@dataclass(frozen=True)
+class Layout:
+    sections: list[Section]
+    notes: list[str]
+
+
+def arrange(outcome: Outcome) -> Layout:
+    """Give each estimator a section: its published figures if it has any, or else its summary."""
+    notes: dict[str, int] = {}
+    sections = []
+    for name in dict.fromkeys(case.name for case in outcome.study.cases):
+        judged = [each for each in outcome.judged if each.figure.case.name == name]
+        entries: dict[tuple[Case, str], dict[str, Entry]] = {}
+        for each in judged:
+            figure, note = each.figure, each.verdict.note
+            entry = Entry(each.ours, each, notes.setdefault(note, len(notes) + 1) if note else None)
+            entries.setdefault((figure.case, figure.quantity), {})[figure.statistic] = entry
+        entries = entries or dict(_summarised(outcome, name))
+        rows = [
+            Row([*map(label, case.cell.values()), quantity], found)
+            for (case, quantity), found in entries.items()
+        ]
+        shown = {statistic for row in rows for statistic in row.entries}
+        statistics = [statistic for statistic in STATISTICS if statistic in shown]
+        headings = [*outcome.study.axes, "quantity"]
+        sections.append(Section(name, headings, statistics, rows, bool(judged)))
+    return Layout(sections, list(notes))
+
+
+def _summarised(outcome: Outcome, name: str) -> Iterator[tuple[tuple[Case, str], dict[str, Entry]]]:
+    for case in (case for case in outcome.study.cases if case.name == name):
+        for quantity, found in outcome.statistics[case].items():
+            wanted = ("mean", "sd", "rmse", "coverage")
+            yield (case, quantity), {key: Entry(found[key]) for key in wanted if key in found}
+
+
+def tally(outcome: Outcome) -> str:
+    """Return the counts of the verdicts, in a phrase."""
+    if not outcome.judged:
+        return "No published figures"
+    counts = outcome.verdicts
+    found = [
+        f"{counts[name]:,} {name if counts[name] == 1 else _COUNTS.get(name, name)}"
+        for name in (*_COUNTS, "inconclusive")
+        if counts[name] or name == "agrees"
+    ]
+    return f"{plural(len(outcome.judged), 'figure')}: {', '.join(found)}"
+
+
+def describe_run(outcome: Outcome) -> str:
+    study = outcome.study
+    theirs = f" (published: {study.paper.replicates:,})" if study.paper else ""
+    return f"{plural(study.replicates, 'replicate')}{theirs}, seed {study.seed}"

@@ -1,0 +1,130 @@
+"""The table that `run` prints: published, ours ± error, verdict."""
+
+import os
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from rich.cells import cell_len
+
+from replicate.analysis.aggregate import Outcome
+from replicate.errors import printable
+from replicate.report.layout import Entry, Section, arrange, describe_run, tally
+from replicate.report.text import plural, with_error
+
+WIDTH = 100
+_MOST_ROWS, _MOST_PROBLEMS, _LONGEST_LABEL = 300, 12, 22
+_COLOURS = {"agrees": 32, "explained": 36, "differs": 31, "inconclusive": 33}
+
+Column = list[str]
+"""A heading and a cell for each row, all of one width."""
+
+
+def show(outcome: Outcome) -> None:
+    colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.name != "nt"
+    print("\n".join(render(outcome, colour)), flush=True)
+
+
+def render(outcome: Outcome, colour: bool = False) -> Iterator[str]:
+    study, layout = outcome.study, arrange(outcome)
+    yield from wrap(study.title)
+    yield from wrap("; ".join(filter(None, [study.source, describe_run(outcome)])))
+    for section in layout.sections:
+        yield ""
+        if len(layout.sections) > 1:
+            yield from wrap(f"Estimator: {section.estimator}")
+        yield from _section(section, colour)
+    if layout.notes:
+        yield ""
+    for number, note in enumerate(layout.notes, 1):
+        yield from wrap(f"[{number}] {note}", "    ")
+    if outcome.problems:
+        yield ""
+        yield from _problems(outcome)
+    yield ""
+    flagged = sum(problem.replicates for problem in outcome.problems)
+    trouble = f"; {plural(flagged, 'fit')} not ok" if flagged else ""
+    yield printable(f"{tally(outcome)}{trouble}. Results are in {outcome.folder.path}")
+
+
+def wrap(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def _section(section: Section, colour: bool) -> Iterator[str]:
+    rows = section.rows[:_MOST_ROWS]
+    labels = []
+    for i, heading in enumerate(section.headings):
+        # As in print, a label is left out where the row above has the same ones up to it.
+        cells = [
+            "" if j and row.labels[: i + 1] == rows[j - 1].labels[: i + 1] else row.labels[i]
+            for j, row in enumerate(rows)
+        ]
+        labels.append(_left([_shortened(cell) for cell in (heading, *cells)]))
+    stub = ["", *_joined(labels)]
+    groups = [
+        _group(name, [row.entries.get(name) for row in rows], section.published)
+        for name in section.statistics
+    ]
+    while groups:
+        panel = [_left(stub), groups.pop(0)]
+        while groups and sum(cell_len(each[0]) + 3 for each in (*panel, groups[0])) <= WIDTH + 3:
+            panel.append(groups.pop(0))
+        lines = [line.rstrip() for line in _joined(panel, "   ")]
+        lines.insert(2, "-" * max(map(cell_len, lines)))
+        yield from (_coloured(line) if colour else line for line in lines if line)
+        if groups:
+            yield ""
+    if len(section.rows) > len(rows):
+        yield f"... and {plural(len(section.rows) - len(rows), 'more row')}; narrow with --where"
+
+
+def _group(statistic: str, entries: Sequence[Entry | None], published: bool) -> Column:
+    pairs = [with_error(entry.ours) if entry else ("", "") for entry in entries]
+    values = _on_point([value for value, _ in pairs])
+    ours = [f"{v} ± {error}" if error else v for v, (_, error) in zip(values, pairs, strict=True)]
+    if not published:
+        return _left(["", statistic, *ours])
+    printed = [entry.judged.figure.printed if entry and entry.judged else "" for entry in entries]
+    verdicts = [
+        entry.judged.verdict.name + (f" [{entry.note}]" if entry.note else "")
+        if entry and entry.judged
+        else ""
+        for entry in entries
+    ]
+    columns = ["paper", *_on_point(printed)], ["ours", *ours], ["verdict", *verdicts]
+    return _left([statistic, *_joined([_left(column) for column in columns])])
+
+
+def _on_point(numbers: Sequence[str]) -> Column:
+    """Line numbers up on their decimal points."""
+    wholes = [len(number.partition(".")[0]) for number in numbers]
+    return _left([" " * (max(wholes) - whole) + n for whole, n in zip(wholes, numbers, strict=True)])
+
+
+def _left(cells: Sequence[str]) -> Column:
+    width = max(map(cell_len, cells))
+    return [cell + " " * (width - cell_len(cell)) for cell in cells]
+
+
+def _joined(columns: Sequence[Column], gap: str = "  ") -> Column:
+    return [gap.join(cells) for cells in zip(*columns, strict=True)]
+
+
+def _shortened(text: str) -> str:
+    text = printable(" ".join(text.split()))
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
+
+
+def _coloured(line: str) -> str:
+    for verdict, code in _COLOURS.items():
+        line = line.replace(f"  {verdict}", f"  \x1b[{code}m{verdict}\x1b[0m")
+    return line
+
+
+def _problems(outcome: Outcome) -> Iterator[str]:
+    yield "Fits that are not ok (a missing estimate is left out of the statistics):"
+    for case, status, count, first, message in outcome.problems[:_MOST_PROBLEMS]:
+        yield from wrap(f"- {case}: {count:,} {status} (replicate {first}: {message})", "  ")
+    if (more := len(outcome.problems) - _MOST_PROBLEMS) > 0:
+        yield f"- and {more:,} more; see the status column of replicates.parquet"

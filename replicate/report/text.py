@@ -1,0 +1,34 @@
+"""Numbers as text."""
+
+import math
+
+from replicate.analysis.summary import Statistic
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
+
+
+def with_error(statistic: Statistic) -> tuple[str, str]:
+    """Return a value and its Monte Carlo error, both to the error's second digit."""
+    value, error = statistic.value, statistic.mcse
+    if not math.isfinite(value):
+        return "n/a", ""
+    if not math.isfinite(error):
+        return f"{value:.4g}", ""
+    if error <= 1e-8 * abs(value):
+        return f"{value:.8g}", f"{error:.1g}"
+    place = math.floor(math.log10(float(f"{error:.1e}"))) - 1
+    power = math.floor(math.log10(max(abs(value), error)))
+    if -4 <= power < 6:
+        value, error = round(value, -place) + 0.0, round(error, -place)
+        return f"{value:.{max(0, -place)}f}", f"{error:.{max(0, -place)}f}"
+    value, error, digits = value / 10.0**power, error / 10.0**power, max(0, power - place)
+    return f"{value:.{digits}f}e{power}", f"{error:.{digits}f}e{power}"

@@ -1,0 +1,1 @@
+"""The results folder: parts, the tables built from them, and the manifest."""

@@ -1,0 +1,110 @@
+"""Finished chunks: parts/<simulation>/<start>-<stop>-<cases>.parquet.
+
+A part holds replicates `start` to `stop - 1` of some cases of one simulation, case after case.
+Simulations and cases go by their fingerprints, so results made differently never mix.
+"""
+
+import contextlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from replicate.errors import InputError
+from replicate.store.files import read_facts, write_table
+from replicate.study.cases import Case, Simulation, fingerprint
+
+
+_UNREADABLE = (OSError, ValueError, KeyError, pa.ArrowException)
+
+
+class DamagedPartError(Exception):
+    """Replicates that were stored cannot be read, and must be computed again."""
+
+
+@dataclass(frozen=True)
+class Part:
+    path: Path
+    start: int
+    stop: int
+    cases: tuple[str, ...]
+
+    def write(self, table: pa.Table) -> None:
+        write_table(table, self.path, start=self.start, stop=self.stop, cases=self.cases)
+
+    def read(self) -> dict[str, pa.Table]:
+        """Return the rows of each case."""
+        with pq.ParquetFile(self.path, page_checksum_verification=True) as file:
+            table = file.read(use_threads=False)
+        size = self.stop - self.start
+        return {case: table.slice(i * size, size) for i, case in enumerate(self.cases)}
+
+
+class Parts:
+    """The parts of one study. `notes` tells of any that were found damaged."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.notes: list[str] = []
+        self._known: dict[Path, Part] = {}
+
+    def new(self, simulation: Simulation, cases: Iterable[Case], start: int, stop: int) -> Part:
+        names = tuple(case.fingerprint for case in cases)
+        name = f"{start:09d}-{stop:09d}-{fingerprint(names)}.parquet"
+        return Part(self.folder / simulation.fingerprint / name, start, stop, names)
+
+    def stored(self, simulation: Simulation) -> list[Part]:
+        """Return a simulation's parts, in order of their first replicate."""
+        found = []
+        for path in sorted((self.folder / simulation.fingerprint).glob("[0-9]*.parquet")):
+            try:
+                if path not in self._known:
+                    facts = read_facts(path)
+                    cases = tuple(facts["cases"])
+                    self._known[path] = Part(path, facts["start"], facts["stop"], cases)
+                found.append(self._known[path])
+            except InputError:
+                raise
+            except _UNREADABLE:
+                self._set_aside(path)
+        return found
+
+    def _set_aside(self, path: Path) -> None:
+        with contextlib.suppress(OSError):
+            path.replace(path.with_suffix(".damaged"))
+        self.notes.append(f"{path}: damaged; set aside to be computed again")
+
+    def read(self, simulation: Simulation, cases: Sequence[Case], count: int) -> dict[str, pa.Table]:
+        """Return replicates 0 to `count` − 1 of each case, once each."""
+        pieces: dict[str, list[pa.Table]] = {case.fingerprint: [] for case in cases}
+        reached = dict.fromkeys(pieces, 0)
+        for part in self.stored(simulation):
+            stop = min(part.stop, count)
+            needed = [case for case in part.cases if part.start <= reached.get(case, -1) < stop]
+            try:
+                rows = part.read() if needed else {}
+            except _UNREADABLE:
+                self._set_aside(part.path)
+                continue
+            for case in needed:
+                pieces[case].append(rows[case][reached[case] - part.start : stop - part.start])
+                reached[case] = stop
+        if min(reached.values()) < count:
+            self._verify()
+            raise DamagedPartError
+        columns = {case.fingerprint: ["status", "message", *case.estimator.columns] for case in cases}
+        return {
+            case: pa.concat_tables(table.select(columns[case]) for table in tables)
+            for case, tables in pieces.items()
+        }
+
+    def _verify(self) -> None:
+        """Set aside every damaged part, so that one more pass mends them all."""
+        for path, part in self._known.items():
+            try:
+                if path.exists():
+                    part.read()
+            except _UNREADABLE:
+                self._set_aside(path)

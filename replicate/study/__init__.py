@@ -1,0 +1,1 @@
+"""Study files: finding, reading and checking them, and expanding them into cases."""

@@ -1,0 +1,146 @@
+"""A loaded study: what to simulate, how to estimate, and which figures to judge."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from replicate.errors import InputError, OptionError
+from replicate.estimators.base import Estimator
+from replicate.models.base import Model
+from replicate.models.observe import Schedule
+from replicate.models.simulate import Simulate
+from replicate.study.grid import Cell, Filter, axis_values, describe
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """All that decides a replicate's path, apart from the replicate's number."""
+
+    seed: int
+    model: Model
+    simulate: Simulate
+    steps: int
+
+    @cached_property
+    def stream_key(self) -> str:
+        what = [self.seed, self.model.identity(), self.simulate.identity(), self.steps]
+        return json.dumps(what, sort_keys=True)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self.stream_key, self.model.version)
+
+    @cached_property
+    def cost(self) -> float:
+        """Rough nanoseconds per replicate."""
+        return 2e3 + (self.steps + self.simulate.burn_in_steps) * self.model.cost(self.simulate)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One estimator in one cell."""
+
+    cell: Cell
+    name: str
+    simulation: Simulation
+    schedule: Schedule
+    estimator: Estimator
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Stands for all that decides the estimates, and for no label."""
+        method = self.estimator.identity(), self.estimator.version
+        return fingerprint(self.simulation.fingerprint, asdict(self.schedule), method)
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        return self.cell | {"estimator": self.name}
+
+    def __str__(self) -> str:
+        return describe(self.labels)
+
+    @cached_property
+    def cost(self) -> float:
+        """Rough nanoseconds per replicate, beyond the simulation's."""
+        return self.estimator.cost(self.schedule)
+
+    @property
+    def truth(self) -> dict[str, float]:
+        return self.estimator.true_values(self.simulation.model)
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A published number. Before it was printed, it lay between `low` and `high`."""
+
+    case: Case
+    quantity: str
+    statistic: str
+    printed: str
+    low: float
+    high: float
+    reason: str = ""
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        return self.case.labels | {"quantity": self.quantity, "statistic": self.statistic}
+
+
+@dataclass(frozen=True)
+class Paper:
+    """The published table. `family` counts its figures, however few are selected."""
+
+    replicates: int
+    level: float
+    figures: tuple[Figure, ...]
+    family: int
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    title: str
+    source: str
+    replicates: int
+    seed: int
+    axes: dict[str, list[Any]]
+    cases: tuple[Case, ...]
+    paper: Paper | None
+    notes: tuple[str, ...] = ()
+    where: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @cached_property
+    def simulations(self) -> dict[Simulation, list[Case]]:
+        """The cases that share each simulated path."""
+        shared: dict[Simulation, list[Case]] = {}
+        for case in self.cases:
+            shared.setdefault(case.simulation, []).append(case)
+        return shared
+
+    def select(self, where: Mapping[str, Any]) -> "Study":
+        """Return the part of the study with the given axis values, or estimator names."""
+        if not where:
+            return self
+        try:
+            wanted = Filter(where, axis_values([case.labels for case in self.cases]), "")
+        except OptionError as error:
+            raise InputError(f"{self.path}: --where {error}") from None
+        cases = tuple(case for case in self.cases if wanted(case.labels))
+        if not cases:
+            raise InputError(f"{self.path}: --where matches no cell; give fewer conditions")
+        paper = self.paper and replace(
+            self.paper, figures=tuple(f for f in self.paper.figures if wanted(f.case.labels))
+        )
+        return replace(self, cases=cases, paper=paper, where=where)

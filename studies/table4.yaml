@@ -95,3 +95,49 @@ published:
     1000, 0.1,   c_2,      0.2666, 0.0472
     1000, 0.1,   sigma,    0.9160, 4.79e-5
     1000, 0.1,   r,        10.030, 0.0086
+  # These cover the figures with |z| of 3 or more in a run of 10,000 replicates from seed 1.
+  discrepancies:
+    - where: {T: 500, quantity: sigma, statistic: variance}
+      reason: The printed values are half of theory's h/(2T), and about equal those for T = 1000.
+    - where: {T: 100, h: 0.001, quantity: sigma, statistic: mean}
+      reason: &sigma >-
+        Cause unknown. The mean of sigma does not depend on the search and hardly on T, yet the
+        paper's own figures for the other two horizons agree with ours and not with this one.
+    - where: {T: 1000, h: [0.01, 0.1], quantity: sigma, statistic: mean}
+      reason: *sigma
+
+    - where: {estimator: inferred-grid, T: 100, h: 0.1, quantity: [c_1, c_2, r], statistic: mean}
+      reason: &grid >-
+        Cause unknown. This figure moves with the search for the threshold, which the paper does
+        not describe and which this grid only approximates.
+    - where: {estimator: inferred-grid, T: 100, h: 0.1, quantity: [a1_1, a1_2, r], statistic: variance}
+      reason: *grid
+    - where: {estimator: inferred-grid, T: 500, h: 0.001, quantity: [c_1, r], statistic: mean}
+      reason: *grid
+    - where: {estimator: inferred-grid, T: [500, 1000], h: [0.001, 0.01], quantity: [c_1, r], statistic: variance}
+      reason: *grid
+    - where: {estimator: inferred-grid, T: 1000, h: 0.01, quantity: c_2, statistic: variance}
+      reason: *grid
+
+    - where: {estimator: trimmed, quantity: [c_1, r], statistic: variance}
+      reason: &trimmed >-
+        A fine search lets r vary more than the paper's did, and the coefficients move with r.
+        The coarse grid comes closer on the same paths.
+    - where: {estimator: trimmed, quantity: [a1_1, a1_2], statistic: mean}
+      reason: *trimmed
+    - where: {estimator: trimmed, T: [500, 1000], quantity: c_2, statistic: variance}
+      reason: *trimmed
+    - where: {estimator: trimmed, T: 100, h: [0.001, 0.01], quantity: c_2, statistic: mean}
+      reason: *trimmed
+    - where: {estimator: trimmed, T: 1000, h: 0.001, quantity: c_2, statistic: mean}
+      reason: *trimmed
+    - where: {estimator: trimmed, T: 100, h: 0.01, quantity: a1_2, statistic: variance}
+      reason: *trimmed
+    - where: {estimator: trimmed, T: 100, h: 0.1, quantity: [a1_1, a1_2], statistic: variance}
+      reason: &either Cause unknown. Neither search reproduces this figure.
+    - where: {estimator: trimmed, T: 100, h: 0.1, quantity: r, statistic: mean}
+      reason: *either
+    - where: {estimator: trimmed, T: 500, h: [0.01, 0.1], quantity: r, statistic: mean}
+      reason: *trimmed
+    - where: {estimator: trimmed, T: 1000, h: 0.1, quantity: r, statistic: mean}
+      reason: *trimmed

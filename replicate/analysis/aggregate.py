@@ -110,7 +110,9 @@ def samples_of(case: Case, rows: pa.Table) -> dict[str, Sample]:
     truth, with_errors = case.truth, case.estimator.with_standard_errors
     return {
         name: Sample.of(
-            column(name), truth.get(name), column(error_column(name)) if name in with_errors else None
+            column(name),
+            truth.get(name),
+            column(error_column(name)) if name in with_errors else None,
         )
         for name in case.estimator.quantities
     }
@@ -121,5 +123,7 @@ def _problems(case: Case, rows: pa.Table) -> list[Problem]:
     for entry in rows["status"].value_counts().to_pylist():
         if (status := entry["values"]) != OK:
             first = rows["status"].index(status).as_py()
-            found.append(Problem(case, status, entry["counts"], first, rows["message"][first].as_py()))
+            found.append(
+                Problem(case, status, entry["counts"], first, rows["message"][first].as_py())
+            )
     return found

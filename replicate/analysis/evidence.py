@@ -8,13 +8,15 @@ from statistics import NormalDist
 import numpy as np
 
 from replicate.analysis.summary import Sample
-from replicate.analysis.tails import exceedance
+from replicate.analysis.tails import exceedance, tail_index
 from replicate.numerics.arrays import Floats
 
 MIN_REPLICATES = 50
 
 # Where one replicate holds this share of the sum of squares, moments have no usable error bar.
 _DOMINANT_SHARE = 0.5
+# A Pareto shape of 0.5 has no variance. The margin allows for the error of its estimate.
+_NO_VARIANCE = 0.7
 
 
 def two_sided(z: float) -> float:
@@ -56,7 +58,7 @@ def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: int) 
     if statistic == "median":
         return Evidence((value - published) / (mcse * math.sqrt(1 + ours / theirs)))
 
-    errors = sample.values - sample.truth if statistic == "rmse" else sample.deviations  # type: ignore[operator]
+    errors = sample.values - (sample.truth or 0.0) if statistic == "rmse" else sample.deviations
     squares = errors**2
     dominated = squares.max() > _DOMINANT_SHARE * squares.sum()
     doubt = "tails too heavy: one replicate holds most of the variance" if dominated else ""
@@ -64,7 +66,12 @@ def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: int) 
         z, robust = _mean_test(errors, value - published, mcse, theirs)
     else:
         power = 1 if statistic == "variance" else 2
-        z, robust = _spread_test(squares, (published / value) ** power, power * mcse / value, theirs)
+        z, robust = _spread_test(
+            squares, (published / value) ** power, power * mcse / value, theirs
+        )
+    # Hill's estimate needs a few hundred values before it can tell a power law from skew.
+    if ours >= 200 and tail_index(sample.values) > _NO_VARIANCE:
+        return Evidence(z, "tails too heavy: the estimates seem to have no variance", lambda: 1.0)
     return Evidence(z, doubt, robust)
 
 
@@ -93,7 +100,9 @@ def _mean_test(deviations: Floats, gap: float, mcse: float, theirs: int) -> _Tes
         corrected = t - third * (t * t - 1) / 6 + third**2 * t**3 / 108
         student = math.sqrt(ours * math.log1p(corrected * corrected / ours))
         needed = theirs * (abs(gap) + error * _NODES)
-        return two_sided(student) + _one_extreme(-math.copysign(1, gap) * deviations, needed, theirs)
+        return two_sided(student) + _one_extreme(
+            -math.copysign(1, gap) * deviations, needed, theirs
+        )
 
     return z, robust
 
@@ -126,5 +135,6 @@ def _share_z(hits: int, ours: int, share: float, theirs: int) -> float:
     from scipy.stats import fisher_exact  # slow to import, and few studies need it
 
     their_hits = round(share * theirs)
-    p = fisher_exact([[hits, ours - hits], [their_hits, theirs - their_hits]]).pvalue
+    counts = np.array([[hits, ours - hits], [their_hits, theirs - their_hits]])
+    p = fisher_exact(counts).pvalue
     return math.copysign(NormalDist().inv_cdf(max(p, 1e-300) / 2), hits / ours - share)

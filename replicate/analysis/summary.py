@@ -41,7 +41,7 @@ class Sample:
 
     @cached_property
     def statistics(self) -> dict[str, Statistic]:
-        """Every statistic that this quantity has. Where too few replicates define one, it is NaN."""
+        """Every statistic that this quantity has. One that lacks the replicates is NaN."""
         n, nothing = len(self.values), Statistic(math.nan, math.nan, len(self.values))
         found = dict.fromkeys(("mean", "variance", "sd", "median"), nothing)
         with np.errstate(all="ignore"):

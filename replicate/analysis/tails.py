@@ -36,3 +36,9 @@ def exceedance(sizes: Floats, bounds: Floats) -> Floats:
     tail = (np.exp(log_survival(bounds[far] - threshold)) * weights).sum((1, 2)) / weights.sum()
     chances[far] = tail * len(excesses) / n
     return chances
+
+
+def tail_index(values: Floats) -> float:
+    """Return Hill's estimate of the Pareto shape of |values − median|, from the top 2√n."""
+    sizes = np.sort(np.abs(values - np.median(values)))[-int(2 * np.sqrt(len(values))) - 1 :]
+    return float(np.mean(np.log(sizes[1:] / sizes[0]))) if sizes[0] else 0.0

@@ -8,6 +8,8 @@ from replicate.analysis.evidence import Evidence
 
 Name = Literal["agrees", "explained", "differs", "inconclusive"]
 
+NOT_SHOWN = "recorded as a discrepancy, but this run does not show it"
+
 
 class Verdict(NamedTuple):
     name: Name
@@ -31,7 +33,8 @@ def judge(
     """Judge each figure. `reasons` holds the study's recorded discrepancies, or empty text.
 
     A figure agrees if the plain test accepts it, and differs if the robust test rejects it too.
-    Between the two, the tails are too heavy to tell.
+    Between the two, the tails are too heavy to tell. The robust test is there to prevent false
+    accusations, so a discrepancy that is already on record needs only the plain one.
     """
     p_values = [each.p_value for each in evidence]
     suspect = holm(p_values, level, family)
@@ -42,12 +45,14 @@ def judge(
 
     verdicts = []
     for i, (each, reason) in enumerate(zip(evidence, reasons, strict=True)):
-        if i in rejected:
+        if i in rejected or (i in suspect and reason and not each.doubt):
             verdicts.append(Verdict("explained" if reason else "differs", reason))
         elif i in suspect or each.doubt:
             doubt = each.doubt or "far from ours, but within reach of skew or one extreme replicate"
-            verdicts.append(Verdict("inconclusive", doubt + (f"; recorded: {reason}" if reason else "")))
+            verdicts.append(
+                Verdict("inconclusive", doubt + (f"; recorded: {reason}" if reason else ""))
+            )
         else:
-            note = f"a recorded discrepancy that this run does not show: {reason}" if reason else ""
+            note = NOT_SHOWN if reason else ""
             verdicts.append(Verdict("agrees", note))
     return verdicts

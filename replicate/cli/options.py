@@ -9,7 +9,7 @@ from replicate.errors import InputError
 
 Studies = Annotated[
     list[str],
-    Argument(metavar="STUDY...", help="A study file, a folder of them, or a bundled study's name."),
+    Argument(metavar="STUDY", help="A study file, a folder of them, or a bundled study's name."),
 ]
 Replicates = Annotated[
     int | None, Option(metavar="N", help="Use this many replicates, in place of the study's.")

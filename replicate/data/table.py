@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from replicate.errors import InputError
 
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–—‐‑", "0123456789-+-----")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–—\u2010\u2011", "0123456789-+-----")
 _POWER_OF_TEN = re.compile(r"[×x*·]10\^?\{?([-+]?\d+)\}?$")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII)
 _MISSING = {"", "-", "--", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none"}
@@ -57,7 +57,8 @@ class Table:
         text, marks = _plain(field), self._decimal_marks
         if _is_grouped(text, ",") and "." not in text and len(marks) != 1:
             raise self.error(
-                row, f"the comma in '{field}' may mark decimals or thousands; use a point or nothing"
+                row,
+                f"the comma in '{field}' may mark decimals or thousands; use a point or nothing",
             )
         group, point = (".", ",") if marks == {","} else (",", ".")
         if _is_grouped(text, group):

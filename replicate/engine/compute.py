@@ -70,7 +70,7 @@ class _Collector:
     """Keeps the observations of the first `count` lanes, for estimators that need them whole."""
 
     def __init__(self, schedule: Schedule, streams: Streams, count: int) -> None:
-        self.step, self.shared = schedule.step, schedule.gaps == "equal"
+        self.step, self.shared = np.float64(schedule.step), schedule.gaps == "equal"
         self.points = schedule.points(streams)[:count]
         self.values = np.empty((count, max(map(len, self.points))))
 

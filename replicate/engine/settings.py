@@ -83,7 +83,9 @@ def _own_keys(merged: Mapping[str, Any], document: Document) -> _Keys:
         return {k.replace("-", "_"): underscored(v) for k, v in value.items() if v is not None}
 
     try:
-        return parse(_Keys, {k: v for k, v in underscored(merged).items() if k in _Keys.model_fields})
+        return parse(
+            _Keys, {k: v for k, v in underscored(merged).items() if k in _Keys.model_fields}
+        )
     except OptionError as error:
         variable = "DASK_" + error.key.replace(".", "__").upper()
         if variable in os.environ:

@@ -67,7 +67,7 @@ class Estimator(Component):
     """
 
     holds_gil: ClassVar[bool] = True
-    """Whether `estimate` spends its time in Python, so that it needs processes to run in parallel."""
+    """Whether `estimate` spends its time in Python, and so needs processes to run in parallel."""
 
     @property
     @abstractmethod

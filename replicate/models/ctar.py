@@ -67,7 +67,9 @@ class CTAR(Model):
     def about(self, centre: float) -> list[Equation]:
         """Return each regime's equation for Y − centre."""
         offset = centre - (self.thresholds[0] if self.centred else 0.0)
-        return [each.model_copy(update={"c": each.c + each.a[-1] * offset}) for each in self.regimes]
+        return [
+            each.model_copy(update={"c": each.c + each.a[-1] * offset}) for each in self.regimes
+        ]
 
     def parameters(self) -> dict[str, float]:
         values = {

@@ -60,7 +60,9 @@ class _CacheFiles:
 
     def _file(self, key: tuple[object, ...]) -> Path:
         signature_and_processor = repr(key[:2]).encode()
-        return self.folder / f"{self.name}-{hashlib.sha256(signature_and_processor).hexdigest()[:16]}"
+        return (
+            self.folder / f"{self.name}-{hashlib.sha256(signature_and_processor).hexdigest()[:16]}"
+        )
 
     def load(self, key: tuple[object, ...]) -> object:
         try:

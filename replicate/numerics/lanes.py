@@ -180,7 +180,9 @@ def _unary(name: str) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             shape = ir.FunctionType(_LLVM[_REALS], [_LLVM[_REALS]])
             symbol = f"llvm.{name}.v{LANES}f64"
-            return builder.call(cgutils.get_or_insert_function(builder.module, shape, symbol), values)
+            return builder.call(
+                cgutils.get_or_insert_function(builder.module, shape, symbol), values
+            )
 
         return _REALS(_REALS), emit
 
@@ -189,7 +191,9 @@ def _unary(name: str) -> Any:
 
 def _reinterpret(source: Vector, target: Vector) -> Any:
     def typer(_typing: Any, vector: Any) -> Any:
-        return target(source), lambda _c, builder, _s, values: builder.bitcast(values[0], _LLVM[target])
+        return target(source), lambda _c, builder, _s, values: builder.bitcast(
+            values[0], _LLVM[target]
+        )
 
     return intrinsic(typer)
 

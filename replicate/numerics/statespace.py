@@ -31,8 +31,8 @@ def is_stable(a: Sequence[float]) -> bool:
     while lower:
         if lower[0] <= 0:
             return False
-        ratio = upper[0] / lower[0]
-        below = [x - ratio * y for x, y in zip(upper[1:], [*lower[1:], 0], strict=False)]
+        ratio, padded = upper[0] / lower[0], [*lower[1:], Fraction(0)]
+        below = [x - ratio * y for x, y in zip(upper[1:], padded, strict=False)]
         upper, lower = lower, below
     return True
 
@@ -73,7 +73,7 @@ def exact_step(a: Sequence[float], c: float, sigma: float, step: float) -> Step:
 
 def _triangular(root: Floats) -> Floats:
     """Return the lower-triangular L, with no negative diagonal, for which L Lᵀ = root rootᵀ."""
-    lower = np.linalg.qr(root.T, mode="r").T
+    lower: Floats = np.transpose(np.linalg.qr(root.T, mode="r"))
     return np.where(np.diag(lower) < 0, -lower, lower)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from replicate.numerics.arrays import Floats, Words
 from replicate.numerics.compiler import inline, kernel
-from replicate.numerics.lanes import Lanes, as_reals, as_words, sqrt, splat, store
+from replicate.numerics.lanes import Lanes, as_reals, as_words, splat, sqrt, store
 from replicate.numerics.streams import load_state, next_word, store_state
 
 

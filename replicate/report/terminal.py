@@ -99,7 +99,9 @@ def _group(statistic: str, entries: Sequence[Entry | None], published: bool) -> 
 def _on_point(numbers: Sequence[str]) -> Column:
     """Line numbers up on their decimal points."""
     wholes = [len(number.partition(".")[0]) for number in numbers]
-    return _left([" " * (max(wholes) - whole) + n for whole, n in zip(wholes, numbers, strict=True)])
+    return _left(
+        [" " * (max(wholes) - whole) + n for whole, n in zip(wholes, numbers, strict=True)]
+    )
 
 
 def _left(cells: Sequence[str]) -> Column:

@@ -16,7 +16,6 @@ from replicate.errors import InputError
 from replicate.store.files import read_facts, write_table
 from replicate.study.cases import Case, Simulation, fingerprint
 
-
 _UNREADABLE = (OSError, ValueError, KeyError, pa.ArrowException)
 
 
@@ -76,7 +75,9 @@ class Parts:
             path.replace(path.with_suffix(".damaged"))
         self.notes.append(f"{path}: damaged; set aside to be computed again")
 
-    def read(self, simulation: Simulation, cases: Sequence[Case], count: int) -> dict[str, pa.Table]:
+    def read(
+        self, simulation: Simulation, cases: Sequence[Case], count: int
+    ) -> dict[str, pa.Table]:
         """Return replicates 0 to `count` − 1 of each case, once each."""
         pieces: dict[str, list[pa.Table]] = {case.fingerprint: [] for case in cases}
         reached = dict.fromkeys(pieces, 0)
@@ -94,7 +95,9 @@ class Parts:
         if min(reached.values()) < count:
             self._verify()
             raise DamagedPartError
-        columns = {case.fingerprint: ["status", "message", *case.estimator.columns] for case in cases}
+        columns = {
+            case.fingerprint: ["status", "message", *case.estimator.columns] for case in cases
+        }
         return {
             case: pa.concat_tables(table.select(columns[case]) for table in tables)
             for case, tables in pieces.items()

@@ -54,8 +54,26 @@ def read_document(path: Path) -> Document:
     except YAMLError as error:
         raise _syntax_error(path, text, error) from None
     if root is not None:
+        if _size(root, {}, 0) > MAX_VALUES:
+            raise document.error(
+                (),
+                f"expands past the limit of {MAX_VALUES:,} values or {MAX_DEPTH} levels; "
+                "use fewer aliases",
+            )
         document.data = _Builder(document, yaml).build(root, ())
     return document
+
+
+def _size(node: Node, known: dict[tuple[int, int], int], depth: int) -> int:
+    """Count the values that a node stands for, without expanding its aliases."""
+    if depth > MAX_DEPTH:
+        return MAX_VALUES + 1
+    if (id(node), depth) not in known:
+        children = node.value if isinstance(node, SequenceNode) else []
+        if isinstance(node, MappingNode):
+            children = [value for _, value in node.value]
+        known[id(node), depth] = 1 + sum(_size(child, known, depth + 1) for child in children)
+    return known[id(node), depth]
 
 
 def _syntax_error(path: Path, text: str, error: YAMLError) -> InputError:
@@ -80,16 +98,8 @@ def _syntax_error(path: Path, text: str, error: YAMLError) -> InputError:
 class _Builder:
     document: Document
     yaml: YAML
-    values: int = 0
 
     def build(self, node: Node, place: Place) -> Any:
-        self.values += 1
-        if self.values > MAX_VALUES or len(place) > MAX_DEPTH:
-            raise self.document.error(
-                place[:1],
-                f"expands past the limit of {MAX_VALUES:,} values or {MAX_DEPTH} levels; "
-                "use fewer aliases",
-            )
         if isinstance(node, MappingNode):
             return self._mapping(node, place)
         if isinstance(node, SequenceNode):

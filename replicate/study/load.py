@@ -81,7 +81,7 @@ def _build(document: Document, replicates: int | None, seed: int | None) -> Stud
         seed=seed,
         axes=grid.axis_values(cells),
         cases=cases,
-        paper=spec.published and read_paper(spec.published, document, cases),
+        paper=read_paper(spec.published, document, cases) if spec.published else None,
         notes=notes,
     )
 

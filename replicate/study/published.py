@@ -89,7 +89,9 @@ class _Matcher:
         for field in header.fields:
             name = _nearest(field, allowed)
             if name is None:
-                raise self.table.error(header, f"unknown column '{field}'; {suggest(field, allowed)}")
+                raise self.table.error(
+                    header, f"unknown column '{field}'; {suggest(field, allowed)}"
+                )
             if name in columns:
                 raise self.table.error(header, f"the column '{name}' is given twice; keep one")
             columns.append(name)
@@ -132,7 +134,8 @@ class _Matcher:
         labels = [label(value) for value in self.known[key]]
         if (name := _nearest(field, labels)) is None:
             raise self.table.error(
-                row, f"no cell has {key} = {field or '(empty)'}; use one of: {', '.join(labels[:20])}"
+                row,
+                f"no cell has {key} = {field or '(empty)'}; use one of: {', '.join(labels[:20])}",
             )
         return token(name)
 

@@ -116,7 +116,9 @@ def _explain(schema: type[BaseModel], error: ErrorDetails) -> str:
     if kind == "string_pattern_mismatch":
         return "is empty; give the reason, or say 'cause unknown'"
     wanted = error["msg"].removeprefix("Input should be ").split(",")[0]
-    return f"must be {wanted.replace('a valid', 'a').replace('a int', 'an int')}, not {_short(given)}"
+    return (
+        f"must be {wanted.replace('a valid', 'a').replace('a int', 'an int')}, not {_short(given)}"
+    )
 
 
 def _short(value: object) -> str:

@@ -32,7 +32,10 @@ _FAILURES = {
     solve.OVERFLOWED: ("exploded", "the series grew until its sums overflowed"),
     solve.NO_CANDIDATE: ("no-threshold", "no candidate threshold leaves two regimes to fit"),
 }
-_NO_SIGMA = "no-sigma", "the series is too rough for this order: its quadratic variation is negative"
+_NO_SIGMA = (
+    "no-sigma",
+    "the series is too rough for this order: its quadratic variation is negative",
+)
 
 
 class ApproximateMLE(Estimator):
@@ -51,7 +54,9 @@ class ApproximateMLE(Estimator):
     thresholds: Annotated[str | Numbers, words_or(Thresholds, "estimate")] = ()
     centred: bool = False
     trim: Annotated[Number, Field(ge=0, lt=0.5)] = 0.15
-    candidates: Annotated[Numbers, Field(max_length=10_000), AfterValidator(require_increasing)] = ()
+    candidates: Annotated[
+        Numbers, Field(max_length=10_000), AfterValidator(require_increasing)
+    ] = ()
 
     @model_validator(mode="after")
     def _options_fit(self) -> Self:
@@ -81,7 +86,9 @@ class ApproximateMLE(Estimator):
     def _coefficients(self) -> dict[str, tuple[int, int]]:
         """The regime and the regressor that each coefficient belongs to."""
         p = self.order
-        regressors = {f"a{j}": p - j for j in range(1, p + 1)} | ({"c": p} if self.intercept else {})
+        regressors = {f"a{j}": p - j for j in range(1, p + 1)} | (
+            {"c": p} if self.intercept else {}
+        )
         return {
             f"{name}_{regime + 1}" if self.regimes > 1 else name: (regime, regressor)
             for regime in range(self.regimes)

@@ -1,4 +1,4 @@
-"""From sums to estimates: the normal equations (4.3) and (6.2), and the profile over a threshold."""
+"""From sums to estimates: the normal equations (4.3) and (6.2), and the threshold's profile."""
 
 import numpy as np
 

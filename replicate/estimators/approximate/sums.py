@@ -1,4 +1,4 @@
-"""Sums of the terms, split by the level of the series: by regime, or between candidate thresholds."""
+"""Sums of the terms, split by the level of the series."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from replicate.estimators.approximate.terms import (
     term_count,
     triangle,
 )
-from replicate.numerics.arrays import Floats, Series
+from replicate.numerics.arrays import Floats, Integers, Series
 from replicate.numerics.compiler import inline, kernel
 from replicate.numerics.lanes import LANES, Lanes, load, registers, select, splat, store
 from replicate.numerics.recursion import Unrolled, unrolled
@@ -26,12 +26,12 @@ class Sums(NamedTuple):
     origins: Floats  # (series,): the first value, from which x_0 is measured
 
 
-def series_sums(series: Series, order: int, cuts: Floats, bins: np.ndarray) -> Sums:
+def series_sums(series: Series, order: int, cuts: Floats, bins: Integers) -> Sums:
     """Sum the terms of one series, given the bin of each observation."""
     with np.errstate(all="ignore"):  # an overflow gets its own status
         terms = series_terms(series, order)
     totals = [np.bincount(bins[: len(term)], term, len(cuts) + 1) for term in terms]
-    return Sums(np.column_stack(totals)[None], cuts[None], series.values[:1].copy())
+    return Sums(np.array(totals, np.float64).T[None].copy(), cuts[None], series.values[:1].copy())
 
 
 class Window:
@@ -44,7 +44,7 @@ class Window:
 
     @property
     def origins(self) -> Floats:
-        return self.rows[len(self.rows) - 1]  # type: ignore[no-any-return]
+        return np.asarray(self.rows[-1])
 
     def open(self, block: Floats, first: int, stride: int) -> int:
         """Note the coming observations. Return how many of them complete no window yet."""

@@ -1,0 +1,15 @@
+"""python -m benchmarks [NAME...]: print each ratio beside its target, as Markdown."""
+
+import importlib
+import sys
+
+NAMES = ("table1", "thresholds")
+
+for name in sys.argv[1:] or NAMES:
+    if name not in NAMES:
+        sys.exit(f"unknown benchmark '{name}'; use one of: {', '.join(NAMES)}")
+    module = importlib.import_module(f"benchmarks.{name}")
+    print(f"\n| {str(module.__doc__).splitlines()[0].rstrip('.')} | Measured | Target |")
+    print("|---|--:|---|")
+    for row in module.measure():
+        print(row, flush=True)

@@ -1,0 +1,16 @@
+# Where work runs. It is read from the current folder, or from --dask-config FILE.
+# Flags override the environment (DASK_NUM_WORKERS=4), which overrides this file.
+# No setting here can change a result. See docs/running.md.
+
+scheduler: auto          # auto, threads, processes or synchronous
+num_workers: null        # null is one for each core
+scheduler-address: null  # tcp://host:8786 sends all work to that dask scheduler
+
+replicate:
+  chunk-seconds: 0.5     # the rough cost of one task, and so the most that a kill can lose
+
+# Dask's own sections are handed to it as they are.
+distributed:
+  comm:
+    timeouts:
+      connect: 5s

@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from replicate.numerics.compiler import kernel
+from replicate.numerics.lanes import LANES, empty_block, load, store
+from replicate.numerics.streams import Streams, load_state, next_word, store_state
+from replicate.numerics.variates import box_muller, fill_normal, fill_signs
+
+
+@kernel
+def fill_words(state, block):
+    sfc = load_state(state)
+    for row in range(len(block)):
+        word, sfc = next_word(sfc)
+        store(block, row, word)
+    store_state(state, sfc)
+
+
+@kernel
+def transform(first, second, out):
+    for row in range(len(first)):
+        x, y = box_muller(load(first, row), load(second, row))
+        store(out, 2 * row, x)
+        store(out, 2 * row + 1, y)
+
+
+@pytest.fixture(scope="module")
+def normals():
+    block = empty_block(500_000)
+    fill_normal(Streams("normals", 0).state, block)
+    return block
+
+
+def test_each_lane_is_numpys_sfc64_bit_for_bit():
+    streams = Streams("any", 32)
+    expected = [streams.generator(lane).bit_generator.random_raw(1000) for lane in range(LANES)]
+    words = np.empty((1000, LANES), np.uint64)
+    fill_words(streams.state, words[:300])
+    fill_words(streams.state, words[300:])
+    assert np.array_equal(words.T, expected)
+
+
+def test_a_stream_depends_on_its_key_and_number_but_not_its_lane():
+    assert np.array_equal(Streams("k", 0).state[:, 5:], Streams("k", 5).state[:, :-5])
+    states = np.hstack([Streams(key, first).state for key in "ab" for first in (0, LANES)])
+    assert len(np.unique(states[:3])) == states[:3].size
+
+
+def test_the_transform_matches_library_functions_out_to_the_extremes():
+    first, second = np.random.default_rng(0).integers(0, 2**64, (2, 4000, LANES), np.uint64)
+    first[0], first[1], second[2], second[3] = 2**64 - 1, 0, 0, 2**64 - 1
+    out = empty_block(8000)
+    transform(first, second, out)
+    radius = np.sqrt(-2 * np.log(1 - (first >> 12) / 2.0**52))
+    angle = ((second >> 12) / 2.0**52 - 0.5) * np.pi
+    sign = np.where(second & 1, -1, 1)
+    np.testing.assert_allclose(out[0::2], sign * radius * np.cos(angle), atol=1e-11)
+    np.testing.assert_allclose(out[1::2], radius * np.sin(angle), atol=1e-11)
+
+
+def test_normals_have_the_normal_distribution(normals):
+    counts = np.bincount((stats.norm.cdf(normals.ravel()) * 1000).astype(int))
+    assert stats.chisquare(counts).pvalue > 1e-3
+    for power, moment, variance in (1, 0, 1), (2, 1, 2), (3, 0, 15), (4, 3, 96):
+        assert abs(np.mean(normals**power) - moment) < 4 * np.sqrt(variance / normals.size)
+
+
+@pytest.mark.parametrize("bound", [3, 4, 4.5])
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_normals_have_full_tails(normals, bound, sign):
+    beyond = int((sign * normals > bound).sum())
+    assert stats.binomtest(beyond, normals.size, stats.norm.sf(bound)).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_normals_are_independent_between_lanes_and_over_time(normals, power):
+    values = stats.zscore(normals**power)
+    between = np.corrcoef(values.T)[np.triu_indices(LANES, 1)]
+    assert np.abs(between).max() < 4.5 / np.sqrt(len(values))
+    for lag in (1, 2, 3, 4, 8, 64):
+        assert abs(np.mean(values[lag:] * values[:-lag])) < 4 / np.sqrt(values.size)
+
+
+def test_neighbouring_replicates_start_independently():
+    first = np.empty((4000, 2, LANES))
+    for batch, block in enumerate(first):
+        fill_normal(Streams("start", batch * LANES).state, block)
+    values = first[:, 0].ravel()
+    assert stats.kstest(values, "norm").pvalue > 1e-3
+    assert abs(np.mean(values[1:] * values[:-1])) < 4 / np.sqrt(len(values))
+
+
+def test_signs_are_fair():
+    block = empty_block(10_000)
+    fill_signs(Streams("signs", 0).state, block)
+    assert set(np.unique(block)) == {-1, 1}
+    assert abs(block.mean()) < 4 / np.sqrt(block.size)

@@ -18,9 +18,9 @@ def fill_words(state, block):
 
 
 @kernel
-def transform(first, second, out):
-    for row in range(len(first)):
-        x, y = box_muller(load(first, row), load(second, row))
+def transform(words, out):
+    for row in range(len(words)):
+        x, y = box_muller(load(words, row))
         store(out, 2 * row, x)
         store(out, 2 * row + 1, y)
 
@@ -48,15 +48,17 @@ def test_a_stream_depends_on_its_key_and_number_but_not_its_lane():
 
 
 def test_the_transform_matches_library_functions_out_to_the_extremes():
-    first, second = np.random.default_rng(0).integers(0, 2**64, (2, 4000, LANES), np.uint64)
-    first[0], first[1], second[2], second[3] = 2**64 - 1, 0, 0, 2**64 - 1
+    words = np.random.default_rng(0).integers(0, 2**64, (4000, LANES), np.uint64)
+    words[:60] >>= np.arange(60, dtype=np.uint64)[:, None]
+    words[60, :2] = 0, 2**22 - 1
     out = empty_block(8000)
-    transform(first, second, out)
-    radius = np.sqrt(-2 * np.log(1 - (first >> 12) / 2.0**52))
-    angle = ((second >> 12) / 2.0**52 - 0.5) * np.pi
-    sign = np.where(second & 1, -1, 1)
-    np.testing.assert_allclose(out[0::2], sign * radius * np.cos(angle), atol=1e-11)
-    np.testing.assert_allclose(out[1::2], radius * np.sin(angle), atol=1e-11)
+    transform(words, out)
+    radius = np.sqrt(-2 * np.log(((words >> 23) + 0.5) / 2**41))
+    angle = ((words % 2**22 + 0.5) / 2**22 - 0.5) * np.pi
+    sign = np.where(words >> 22 & 1, -1, 1)
+    np.testing.assert_allclose(out[0::2], sign * radius * np.cos(angle), atol=4e-6)
+    np.testing.assert_allclose(out[1::2], radius * np.sin(angle), atol=4e-6)
+    assert np.abs(out).max() > 7.6
 
 
 def test_normals_have_the_normal_distribution(normals):

@@ -16,8 +16,8 @@ from replicate.engine.settings import Pool
 from replicate.errors import IncompleteError
 from replicate.store.parts import Part, Parts
 
-# Starting processes takes about a second, so less Python-level work than this stays in threads.
-_WORTH_PROCESSES = 3.0
+# Roughly how long a process takes to start and to load its kernels.
+_START_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -37,18 +37,22 @@ class Local:
         graph = {key: (_store, chunk, chunk.part(parts)) for key, chunk in keyed.items()}
         hooks = None, None, None, lambda key, *_: done(keyed[key]), None
         workers = min(self.workers, len(chunks))
-        in_python = sum(chunk.python_seconds for chunk in chunks)
         pool: contextlib.AbstractContextManager[Executor]
         if self.pool == "synchronous":
             pool, workers = contextlib.nullcontext(synchronous_executor), 1
-        elif self.pool == "processes" or (
-            self.pool == "auto" and workers > 1 and in_python > _WORTH_PROCESSES
-        ):
+        elif self.pool == "processes" or (self.pool == "auto" and _gil_bound(chunks, workers)):
             pool = _processes(workers)
         else:
             pool = ThreadPoolExecutor(workers)
         with pool as executor:
             get_async(executor.submit, workers, graph, list(graph), callbacks=[hooks])
+
+
+def _gil_bound(chunks: Sequence[Chunk], workers: int) -> bool:
+    """Return whether threads would lose more to the GIL than processes lose in starting."""
+    in_python = sum(chunk.python_seconds for chunk in chunks)
+    shared_out = sum(chunk.seconds for chunk in chunks) / workers
+    return workers > 1 and 1.3 * in_python > shared_out + _START_SECONDS
 
 
 def _store(chunk: Chunk, part: Part) -> None:

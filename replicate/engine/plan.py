@@ -14,6 +14,8 @@ _MAX_ROWS = 200_000
 _MAX_CHUNKS = 5_000
 # Below this many seconds, storing a chunk costs more than a second worker saves.
 _SHORTEST = 0.02
+# The share of a compiled chunk's time that Python spends in calling its kernels.
+_DRIVING = 0.15
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Chunk:
     def python_seconds(self) -> float:
         """How much of the cost holds the GIL."""
         each = sum(case.cost for case in self.cases if case.estimator.holds_gil)
-        return each * (self.stop - self.start) / 1e9
+        return max(each * (self.stop - self.start) / 1e9, _DRIVING * self.seconds)
 
     def part(self, parts: Parts) -> Part:
         return parts.new(self.simulation, self.cases, self.start, self.stop)
@@ -80,7 +82,7 @@ def split(work: Sequence[Chunk], seconds: float, workers: int) -> list[Chunk]:
     The dearest come first, so that the workers finish together.
     """
     total = sum(piece.seconds for piece in work)
-    seconds = min(seconds, max(total / (4 * workers), _SHORTEST))
+    seconds = min(seconds, max(total / (8 * workers), _SHORTEST))
     seconds = max(seconds, total / max(_MAX_CHUNKS, 4 * workers))
     chunks = []
     for piece in work:

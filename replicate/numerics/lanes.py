@@ -39,9 +39,12 @@ class Vector(types.Type):
 
 
 _REALS, _WORDS, _MASK = Vector(types.float64), Vector(types.uint64), Vector(types.boolean)
+_SINGLES, _HALVES = Vector(types.float32), Vector(types.uint32)
 _LLVM = {
     _REALS: ir.VectorType(ir.DoubleType(), LANES),
+    _SINGLES: ir.VectorType(ir.FloatType(), LANES),
     _WORDS: ir.VectorType(ir.IntType(64), LANES),
+    _HALVES: ir.VectorType(ir.IntType(32), LANES),
     _MASK: ir.VectorType(ir.IntType(1), LANES),
 }
 
@@ -61,7 +64,9 @@ def _broadcast(context: Any, builder: Any, value: Any, given: Any, wanted: Vecto
     return builder.shuffle_vector(first, blank, ir.Constant(ir.VectorType(index, LANES), None))
 
 
-def _define(symbols: list[Any], emitters: dict[Vector, Callable[..., Any]], gives: Any) -> None:
+def _define(
+    symbols: list[Any], emitters: dict[Vector, Callable[..., Any]], gives: Any = None
+) -> None:
     """Teach numba a binary operator, for two vectors or for a vector and a scalar."""
 
     def vector_among(*operands: Any) -> Any:
@@ -83,27 +88,33 @@ def _define(symbols: list[Any], emitters: dict[Vector, Callable[..., Any]], give
             lower_builtin(symbol, *operands)(lower)
 
 
-def _real(instruction: str) -> Callable[..., Any]:
+def _reals(instruction: str) -> dict[Vector, Callable[..., Any]]:
     # Fused multiply-adds are allowed; reordering is not.
-    return lambda builder, x, y: getattr(builder, instruction)(x, y, flags=["contract"])
+    return dict.fromkeys(
+        (_REALS, _SINGLES),
+        lambda builder, x, y: getattr(builder, instruction)(x, y, flags=["contract"]),
+    )
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, x, y: builder.fcmp_ordered(symbol, x, y)
+def _bits(instruction: str, *also: Vector) -> dict[Vector, Callable[..., Any]]:
+    return dict.fromkeys((_WORDS, _HALVES, *also), getattr(ir.IRBuilder, instruction))
 
 
-_B = ir.IRBuilder
-_define([operator.add, operator.iadd], {_REALS: _real("fadd"), _WORDS: _B.add}, None)
-_define([operator.sub, operator.isub], {_REALS: _real("fsub"), _WORDS: _B.sub}, None)
-_define([operator.mul, operator.imul], {_REALS: _real("fmul")}, None)
-_define([operator.truediv], {_REALS: _real("fdiv")}, None)
-_define([operator.and_], {_WORDS: _B.and_, _MASK: _B.and_}, None)
-_define([operator.or_], {_WORDS: _B.or_, _MASK: _B.or_}, None)
-_define([operator.xor], {_WORDS: _B.xor}, None)
-_define([operator.lshift], {_WORDS: _B.shl}, None)
-_define([operator.rshift], {_WORDS: _B.lshr}, None)
-_define([operator.lt], {_REALS: _comparison("<")}, _MASK)
-_define([operator.ge], {_REALS: _comparison(">=")}, _MASK)
+def _comparison(symbol: str) -> dict[Vector, Callable[..., Any]]:
+    return {_REALS: lambda builder, x, y: builder.fcmp_ordered(symbol, x, y)}
+
+
+_define([operator.add, operator.iadd], _reals("fadd") | _bits("add"))
+_define([operator.sub, operator.isub], _reals("fsub") | _bits("sub"))
+_define([operator.mul, operator.imul], _reals("fmul"))
+_define([operator.truediv], _reals("fdiv"))
+_define([operator.and_], _bits("and_", _MASK))
+_define([operator.or_], _bits("or_", _MASK))
+_define([operator.xor], _bits("xor"))
+_define([operator.lshift], _bits("shl"))
+_define([operator.rshift], _bits("lshr"))
+_define([operator.lt], _comparison("<"), _MASK)
+_define([operator.ge], _comparison(">="), _MASK)
 
 
 def _row_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -178,28 +189,43 @@ def select(_typing: Any, mask: Any, yes: Any, no: Any) -> Any:
 def _unary(name: str) -> Any:
     def typer(_typing: Any, vector: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            shape = ir.FunctionType(_LLVM[_REALS], [_LLVM[_REALS]])
-            symbol = f"llvm.{name}.v{LANES}f64"
-            return builder.call(
-                cgutils.get_or_insert_function(builder.module, shape, symbol), values
-            )
+            shape = ir.FunctionType(_LLVM[vector], [_LLVM[vector]])
+            symbol = f"llvm.{name}.v{LANES}f{vector.element.bitwidth}"
+            function = cgutils.get_or_insert_function(builder.module, shape, symbol)
+            return builder.call(function, values)
 
-        return _REALS(_REALS), emit
+        return vector(vector), emit
 
     return intrinsic(typer)
 
 
-def _reinterpret(source: Vector, target: Vector) -> Any:
+def _conversion(*routes: tuple[Vector, str, Vector]) -> Any:
     def typer(_typing: Any, vector: Any) -> Any:
-        return target(source), lambda _c, builder, _s, values: builder.bitcast(
-            values[0], _LLVM[target]
-        )
+        instruction, target = next(route[1:] for route in routes if route[0] == vector)
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return getattr(builder, instruction)(values[0], _LLVM[target])
+
+        return target(vector), emit
 
     return intrinsic(typer)
+
+
+def _half(which: int) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        both = builder.bitcast(values[0], ir.VectorType(ir.IntType(32), 2 * LANES))
+        return builder.shuffle_vector(both, both, _LLVM[_HALVES](list(range(which, 2 * LANES, 2))))
+
+    return intrinsic(lambda _typing, words: (_HALVES(_WORDS), emit))
 
 
 sqrt, floor = _unary("sqrt"), _unary("floor")
-as_words, as_reals = _reinterpret(_REALS, _WORDS), _reinterpret(_WORDS, _REALS)
+as_words = _conversion((_REALS, "bitcast", _WORDS), (_SINGLES, "bitcast", _HALVES))
+as_reals = _conversion((_WORDS, "bitcast", _REALS), (_HALVES, "bitcast", _SINGLES))
+# Single precision fills a register with twice as many lanes.
+lower_half, upper_half = _half(0), _half(1)
+to_singles = _conversion((_HALVES, "uitofp", _SINGLES))
+widen = _conversion((_SINGLES, "fpext", _REALS))
 
 
 @intrinsic

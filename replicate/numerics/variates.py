@@ -1,63 +1,75 @@
 """Random variates in lanes, from the streams' raw bits."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from replicate.numerics.arrays import Floats, Words
 from replicate.numerics.compiler import inline, kernel
-from replicate.numerics.lanes import Lanes, as_reals, as_words, splat, sqrt, store
+from replicate.numerics.lanes import (
+    Lanes,
+    as_reals,
+    as_words,
+    lower_half,
+    sqrt,
+    store,
+    to_singles,
+    upper_half,
+    widen,
+)
 from replicate.numerics.streams import load_state, next_word, store_state
 
+_ONE = int(np.float64(1).view(np.int64))
+_SINGLE_ONE, _ROOT_HALF, _TWO_TO_23 = np.float32([1, 0.5**0.5, 2**23]).view(np.int32).tolist()
+_MANTISSA = 2**23 - 1
 
-def _bits(value: float) -> int:
-    return int(np.float64(value).view(np.int64))
+
+def _fitted(
+    f: Callable[[Floats], Floats], terms: int, low: float, high: float
+) -> tuple[float, ...]:
+    """Return the coefficients, highest first, of a near-minimax polynomial."""
+    fit = Chebyshev.interpolate(f, terms - 1, (low, high)).convert(kind=Polynomial)
+    return tuple(fit.coef[::-1].tolist())
 
 
-_ONE, _ROOT_HALF, _TWO_TO_52 = _bits(1.0), _bits(math.sqrt(0.5)), _bits(2.0**52)
-_MANTISSA = 2**52 - 1
-_LOG_2 = math.log(2)
-
-# Taylor coefficients in x², long enough for an error below 1e-13 on the reduced ranges.
-_ATANH = tuple(1 / (2 * k + 1) for k in range(8))
-_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7))
-_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8))
+# Each is as accurate as single precision.
+_LOG = _fitted(lambda x: -2 * np.log1p(x) / x, 9, 0.5**0.5 - 1, 2**0.5 - 1)
+_SINE = _fitted(lambda x: np.pi * np.sinc(np.sqrt(x)), 5, 0, 0.25)
+_COSINE = _fitted(lambda x: np.cos(np.pi * np.sqrt(x)), 5, 0, 0.25)
 
 
 @inline
 def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    last = len(coefficients) - 1
-    total = splat(coefficients[last])
-    for k in range(last):
-        total = total * x + coefficients[last - 1 - k]
+    total = x * coefficients[0] + coefficients[1]
+    for k in range(2, len(coefficients)):
+        total = total * x + coefficients[k]
     return total
 
 
 @inline
-def _one_to_two(word: Lanes) -> Lanes:
-    """Return a uniform variate on [1, 2) from a word's top 52 bits."""
-    return as_reals((word >> 12) | _ONE)
+def _minus_two_log(x: Lanes) -> Lanes:
+    """Return −2 log(x / 2³²) in single precision, by x = 2ᵉ (1 + f) with √½ ≤ 1 + f < √2."""
+    shifted = as_words(x) + (_SINGLE_ONE - _ROOT_HALF)
+    exponent = as_reals((shifted >> 23) | _TWO_TO_23) - (2.0**23 + 127 + 32)
+    f = as_reals((shifted & _MANTISSA) + _ROOT_HALF) - 1.0
+    return f * _polynomial(_LOG, f) - exponent * (2 * math.log(2))
 
 
 @inline
-def _log(x: Lanes) -> Lanes:
-    """Return log x for positive normal numbers, by x = 2ᵉ m with √½ ≤ m < √2."""
-    shifted = as_words(x) + (_ONE - _ROOT_HALF)
-    exponent = as_reals((shifted >> 52) | _TWO_TO_52) - (2.0**52 + 1023)
-    m = as_reals((shifted & _MANTISSA) + _ROOT_HALF)
-    s = (m - 1.0) / (m + 1.0)
-    return exponent * _LOG_2 + (s + s) * _polynomial(_ATANH, s * s)
+def box_muller(word: Lanes) -> tuple[Lanes, Lanes]:
+    """Return two independent standard normals from one word, in single precision.
 
-
-@inline
-def box_muller(first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:
-    """Return two independent standard normals from two words. They reach 8.49."""
-    radius = sqrt(-2.0 * _log(2.0 - _one_to_two(first)))
-    # The angle covers the right half circle, and a spare bit reflects it to the left.
-    half = (_one_to_two(second) - 1.5) * (math.pi / 2)
-    sine, cosine = half * _polynomial(_SINE, half * half), _polynomial(_COSINE, half * half)
-    scaled = (radius + radius) * sine
-    return as_reals(as_words(radius - scaled * sine) ^ (second << 63)), scaled * cosine
+    The top 41 bits set the radius, which so reaches 7.6. The lowest 22 set an angle in the right
+    half circle, and the bit between them reflects it to the left.
+    """
+    high, low = upper_half(word), lower_half(word)
+    fraction = as_reals((low >> 23 << 14) | (_SINGLE_ONE | 1 << 13)) - 1.0
+    radius = sqrt(_minus_two_log(to_singles(high) + fraction))
+    turn = as_reals(((low << 1) & _MANTISSA) | (_SINGLE_ONE | 1)) - 1.5
+    x = as_words(radius * _polynomial(_COSINE, turn * turn)) ^ ((low << 9) & 1 << 31)
+    return widen(as_reals(x)), widen(radius * (turn * _polynomial(_SINE, turn * turn)))
 
 
 @kernel
@@ -65,9 +77,8 @@ def fill_normal(state: Words, block: Floats) -> None:
     """Fill a (rows, LANES) array with standard normals. They are drawn in pairs."""
     sfc = load_state(state)
     for row in range(0, len(block), 2):
-        first, sfc = next_word(sfc)
-        second, sfc = next_word(sfc)
-        x, y = box_muller(first, second)
+        word, sfc = next_word(sfc)
+        x, y = box_muller(word)
         store(block, min(row + 1, len(block) - 1), y)
         store(block, row, x)
     store_state(state, sfc)

@@ -8,8 +8,14 @@ depends neither on the units of the data nor on how the path is cut into blocks.
 
 import numpy as np
 
-from replicate.estimators.approximate.sums import Sums, Window, slide, window_terms
-from replicate.estimators.approximate.terms import MAX_TERMS, MAX_WINDOW, term_count, triangle
+from replicate.estimators.approximate.sums import Sums, Window, slide
+from replicate.estimators.approximate.terms import (
+    MAX_TERMS,
+    MAX_WINDOW,
+    lane_terms,
+    term_count,
+    triangle,
+)
 from replicate.numerics.arrays import Floats, Integers, Series
 from replicate.numerics.compiler import inline, kernel
 from replicate.numerics.lanes import (
@@ -55,11 +61,11 @@ class BinnedSums:
 
     def push(self, block: Floats, first: int, stride: int) -> None:
         window = self.window
-        unfilled = window.open(block, first, stride)
+        start = window.open(block, first, stride)
         if not len(self.candidates):
             _cover(block, first, stride, window.rows[-1:], self.lattice, self.totals)
         bins = self.candidates, self.lattice, self.totals
-        _add_binned(block, first, stride, unfilled, window.rows, *bins, window.order)
+        _add_binned(block, start, stride, window.rows, *bins, window.order)
 
     def result(self) -> Sums:
         origins = self.window.origins
@@ -122,34 +128,31 @@ def _add_binned(
     block: Floats,
     first: int,
     stride: int,
-    unfilled: int,
-    window: Floats,
+    carried: Floats,
     candidates: Floats,
     lattice: Floats,
     totals: Floats,
     order: Unrolled,
 ) -> None:
     p, bins = len(order), totals.shape[1]
-    count, origin = triangle(p + 1) + p + 2, load(window, 2 * p)
-    raw, terms = registers(MAX_WINDOW), registers(_PADDED_TERMS)
+    count, origin = triangle(p + 1) + p + 2, load(carried, 2 * p)
+    window, terms = registers(MAX_WINDOW), registers(_PADDED_TERMS)
     for i in range(2 * p):
-        raw[i] = load(window, i)
+        window[i] = load(carried, i)
     for k in range(count, count + 7):
         terms[k] = splat(0.0)
     for row in range(first, len(block), stride):
-        slide(raw, p, load(block, row))
-        if row < first + unfilled * stride:
-            continue
-        window_terms(raw, origin, p, terms)
+        slide(window, p, load(block, row) - origin)
+        lane_terms(window, p, terms)
         if len(candidates):
             b = splat(0.0)
             for k in range(len(candidates)):
-                b = select(raw[0] >= candidates[k], b + 1.0, b)
+                b = select(window[0] >= candidates[k] - origin, b + 1.0, b)
         else:
-            b = floor((raw[0] - origin) / load(lattice, _WIDTH)) - load(lattice, _OFFSET)
+            b = floor(window[0] / load(lattice, _WIDTH)) - load(lattice, _OFFSET)
             # A path that has exploded, or not yet moved, must not write outside its bins.
             b = select((b >= 0.0) & (b < bins), b, 0.0)
         for k in range(0, count, 8):
             add_columns(totals, b, k, terms)
     for i in range(2 * p):
-        store(window, i, raw[i])
+        store(carried, i, window[i])

@@ -135,8 +135,10 @@ class ApproximateMLE(Estimator):
         return schedule.regular
 
     def accumulator(self, schedule: Schedule) -> "_Streamed":
-        sums = BinnedSums if self.searches else RegimeSums
-        return _Streamed(self, sums(self.order, self._cuts), schedule.spacing)
+        if self.searches:
+            return _Streamed(self, BinnedSums(self.order, self._cuts), schedule.spacing)
+        centre = None if self.intercept else self._cuts[0] if self.centred else 0.0
+        return _Streamed(self, RegimeSums(self.order, self._cuts, centre), schedule.spacing)
 
     def estimate(self, series: Series) -> Estimate:
         require_finite(series, self._shortest)

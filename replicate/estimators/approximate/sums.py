@@ -23,7 +23,7 @@ class Sums(NamedTuple):
 
     by_bin: Floats  # (series, bins, terms)
     cuts: Floats  # (series, bins − 1)
-    origins: Floats  # (series,): the first value, from which x_0 is measured
+    origins: Floats  # (series,): from which x_0 is measured
 
 
 def series_sums(series: Series, order: int, cuts: Floats, bins: Integers) -> Sums:
@@ -35,55 +35,52 @@ def series_sums(series: Series, order: int, cuts: Floats, bins: Integers) -> Sum
 
 
 class Window:
-    """The first value of each path, and the last 2p, carried from one block to the next."""
+    """Each path's origin, and its last 2p values from there, carried from block to block.
 
-    def __init__(self, order: int) -> None:
-        self.order = unrolled(order)
+    The origin is the path's first value, unless one is given.
+    """
+
+    def __init__(self, order: int, origin: float | None = None) -> None:
+        self.order, self.origin = unrolled(order), origin
         self.rows = np.zeros((2 * order + 1, LANES))
-        self.seen = 0
+        self.unfilled, self.opened = 2 * order - 1, False
 
     @property
     def origins(self) -> Floats:
         return np.asarray(self.rows[-1])
 
     def open(self, block: Floats, first: int, stride: int) -> int:
-        """Note the coming observations. Return how many of them complete no window yet."""
-        if not self.seen:
-            self.rows[-1] = block[first]
-        unfilled = max(0, 2 * len(self.order) - 1 - self.seen)
-        self.seen += len(range(first, len(block), stride))
-        return unfilled
+        """Keep the observations that complete no window yet. Return the row of the next."""
+        if not self.opened:
+            self.rows[-1], self.opened = block[first] if self.origin is None else self.origin, True
+        while self.unfilled and first < len(block):
+            with np.errstate(all="ignore"):  # an overflow gets its own status
+                self.rows[-1 - self.unfilled] = block[first] - self.origins
+            self.unfilled, first = self.unfilled - 1, first + stride
+        return first
 
 
 @inline
-def slide(raw: Lanes, p: int, value: Lanes) -> None:
-    for i in range(2 * p - 1):
-        raw[i] = raw[i + 1]
-    raw[2 * p - 1] = value
-
-
-@inline
-def window_terms(raw: Lanes, origin: Lanes, p: int, terms: Lanes) -> None:
-    centred = registers(MAX_WINDOW)
-    for i in range(2 * p):
-        centred[i] = raw[i] - origin
-    lane_terms(centred, p, terms)
+def slide(window: Lanes, p: int, value: Lanes) -> None:
+    # A plain shift would become a memmove, which keeps the window out of the registers.
+    for i in range(2 * p - 1, -1, -1):
+        window[i], value = value, window[i]
 
 
 class RegimeSums:
-    """Streams the sums between a few known thresholds, all in vector registers."""
+    """Streams the sums between a few known thresholds, all in vector registers.
 
-    def __init__(self, order: int, thresholds: tuple[float, ...]) -> None:
-        self.window, self.thresholds = Window(order), thresholds
-        self.edges = (-np.inf, *thresholds, np.inf)
+    Given the `centre` of a drift with no intercept, it leaves out the sums that only one needs.
+    """
+
+    def __init__(self, order: int, thresholds: tuple[float, ...], centre: float | None) -> None:
+        self.window, self.thresholds = Window(order, centre), thresholds
         self.totals = np.zeros((len(thresholds) + 1, term_count(order), LANES))
+        edges, regressors = (-np.inf, *thresholds, np.inf), unrolled(order + (centre is None))
+        self.arguments = self.window.rows, edges, self.totals, self.window.order, regressors
 
     def push(self, block: Floats, first: int, stride: int) -> None:
-        window = self.window
-        unfilled = window.open(block, first, stride)
-        _add_regimes(
-            block, first, stride, unfilled, window.rows, self.edges, self.totals, window.order
-        )
+        _add_regimes(block, self.window.open(block, first, stride), stride, *self.arguments)
 
     def result(self) -> Sums:
         cuts = np.full((LANES, len(self.thresholds)), self.thresholds)
@@ -95,31 +92,34 @@ def _add_regimes(
     block: Floats,
     first: int,
     stride: int,
-    unfilled: int,
-    window: Floats,
+    carried: Floats,
     edges: tuple[float, ...],
     totals: Floats,
     order: Unrolled,
+    regressors: Unrolled,
 ) -> None:
-    p = len(order)
-    count, origin = triangle(p + 1) + p + 2, load(window, 2 * p)
-    raw, terms, sums = registers(MAX_WINDOW), registers(MAX_TERMS), registers(MAX_TERMS)
-    # A pass for each regime: the sums of two would not fit the registers.
+    p, linear = len(order), len(edges) == 2
+    count, time = triangle(p + 1) + p + 2, triangle(p) + p
+    origin = splat(0.0) if linear and len(regressors) == p else load(carried, 2 * p)
+    window, terms, sums = registers(MAX_WINDOW), registers(MAX_TERMS), registers(MAX_TERMS)
+    # Registers are scarce: each regime gets its own pass, which keeps only the sums it needs.
     for regime in range(len(edges) - 1):
+        low, high, mine = edges[regime] - origin, edges[regime + 1] - origin, totals[regime]
         for i in range(2 * p):
-            raw[i] = load(window, i)
+            window[i] = load(carried, i)
         for k in range(count):
             sums[k] = splat(0.0)
         for row in range(first, len(block), stride):
-            slide(raw, p, load(block, row))
-            if row < first + unfilled * stride:
-                continue
-            window_terms(raw, origin, p, terms)
-            inside = (raw[0] >= edges[regime]) & (raw[0] < edges[regime + 1])
+            slide(window, p, load(block, row) - origin)
+            lane_terms(window, p, terms)
+            inside = (window[0] >= low) & (window[0] < high)
             for k in range(count):
-                total = sums[k] + terms[k]
-                sums[k] = total if len(edges) == 2 else select(inside, total, sums[k])
+                if len(regressors) > p or not (triangle(p) <= k < time or k == count - 2):
+                    total = sums[k] + terms[k]
+                    sums[k] = total if linear else select(inside, total, sums[k])
+        if linear:
+            sums[time] = splat(len(range(first, len(block), stride)))
         for k in range(count):
-            store(totals[regime], k, load(totals[regime], k) + sums[k])
+            store(mine, k, load(mine, k) + sums[k])
     for i in range(2 * p):
-        store(window, i, raw[i])
+        store(carried, i, window[i])

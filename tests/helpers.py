@@ -12,7 +12,9 @@ from typer.testing import CliRunner
 
 import replicate
 from replicate.cli import app
+from replicate.data.bundled import bundled_file
 from replicate.models.simulate import Simulate
+from replicate.numerics.arrays import Series
 from replicate.numerics.lanes import LANES
 from replicate.numerics.streams import Streams
 
@@ -126,3 +128,16 @@ def z_scores(summary, theirs, axes):
     both = theirs.merge(summary, on=[*axes, "quantity", "statistic"], suffixes=("_theirs", ""))
     assert len(both) == len(theirs)
     return (both.value - both.value_theirs) / np.hypot(both.mcse, both.mcse_theirs)
+
+
+def real_series(name):
+    """Return a bundled series as Hyndman's thesis uses it, at unit gaps."""
+    table = pd.read_csv(bundled_file(name.partition("-")[0]))
+    index, values = table.iloc[:, 0], table.iloc[:, 1].to_numpy(float)
+    if name == "lynx":
+        values = np.log10(values)
+    elif name == "ibm":
+        values = 100 * np.diff(values[:219]) / values[:218]
+    elif name.startswith("sunspots"):
+        values = values[index.between(*map(int, name.split("-")[1:]))]
+    return Series(np.arange(len(values)), values)

@@ -56,8 +56,10 @@ def test_the_transform_matches_library_functions_out_to_the_extremes():
     radius = np.sqrt(-2 * np.log(((words >> 23) + 0.5) / 2**41))
     angle = ((words % 2**22 + 0.5) / 2**22 - 0.5) * np.pi
     sign = np.where(words >> 22 & 1, -1, 1)
-    np.testing.assert_allclose(out[0::2], sign * radius * np.cos(angle), atol=4e-6)
-    np.testing.assert_allclose(out[1::2], radius * np.sin(angle), atol=4e-6)
+    # Near the centre, the rounding of the uniform variate to 24 bits is what shows.
+    tolerance = 4e-6 + 6e-8 / radius
+    assert np.all(np.abs(out[0::2] - sign * radius * np.cos(angle)) < tolerance)
+    assert np.all(np.abs(out[1::2] - radius * np.sin(angle)) < tolerance)
     assert np.abs(out).max() > 7.6
 
 

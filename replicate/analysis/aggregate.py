@@ -1,18 +1,21 @@
 """From stored parts to the three tables: replicates, summary and comparison."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pyarrow as pa
 
-from replicate.analysis.evidence import Evidence, weigh
+from replicate.analysis.evidence import Evidence, weigh, weigh_counts
+from replicate.analysis.shares import Compared, Shares
 from replicate.analysis.summary import Sample, Statistic
 from replicate.analysis.verdict import Verdict, judge
-from replicate.estimators.base import OK, error_column
+from replicate.estimators.results import OK, error_column
 from replicate.numerics.arrays import Floats
 from replicate.store.folder import ResultsFolder
-from replicate.study.cases import Case, Figure, Study
+from replicate.store.parts import CATEGORY
+from replicate.study.cases import DROPPED, Case, Figure, Study
 
 
 class Judged(NamedTuple):
@@ -20,6 +23,7 @@ class Judged(NamedTuple):
     ours: Statistic
     evidence: Evidence
     verdict: Verdict
+    counts: Sequence[Compared] = ()
 
 
 class Problem(NamedTuple):
@@ -62,13 +66,20 @@ class Outcome:
         return self.folder.table("summary", rows)
 
     def comparison(self) -> pa.Table:
-        rows = [
-            figure.labels
-            | {"published": float(figure.printed), "value": ours.value}
-            | {"z": evidence.z, "p_value": evidence.p_value}
-            | {"verdict": verdict.name, "note": verdict.note}
-            for figure, ours, evidence, verdict in self.judged
-        ]
+        """A row of counts gives a line per category, each with the row's p-value and verdict."""
+        rows = []
+        for figure, ours, evidence, verdict, counts in self.judged:
+            theirs = sum(each.published for each in counts)
+            lines = [
+                (f"{figure.quantity}={name}", published / theirs, share.value, z)
+                for name, published, share, z in counts
+            ] or [(figure.quantity, float(figure.printed), ours.value, evidence.z)]
+            rows += [
+                figure.labels
+                | dict(zip(("quantity", "published", "value", "z"), line, strict=True))
+                | {"p_value": evidence.p_value, "verdict": verdict.name, "note": verdict.note}
+                for line in lines
+            ]
         return self.folder.table("comparison", rows)
 
 
@@ -80,42 +91,63 @@ def aggregate(folder: ResultsFolder) -> Outcome:
     for figure in paper.figures if paper else ():
         figures[figure.case].append(figure)
 
-    evidence: dict[Figure, Evidence] = {}
+    weighed: dict[Figure, Judged] = {}
     with folder.replicates_writer() as append:
         for case, rows in folder.stored_rows():
             append(case, rows)
-            samples = samples_of(case, rows)
-            outcome.statistics[case] = {name: each.statistics for name, each in samples.items()}
+            samples, shares = samples_of(case, rows), shares_of(rows)
+            outcome.statistics[case] = {name: each.statistics for name, each in samples.items()} | {
+                f"{name}={category}": {"share": each.share([category])}
+                for name, each in shares.items()
+                for category in each.counts
+            }
             outcome.problems += _problems(case, rows)
-            for f in figures[case]:
-                evidence[f] = weigh(samples[f.quantity], f.statistic, f.low, f.high, theirs)
+            weighed |= {f: _weighed(f, samples, shares, theirs) for f in figures[case]}
 
     if paper:
-        weighed = [evidence[figure] for figure in paper.figures]
-        verdicts = judge(weighed, [f.reason for f in paper.figures], paper.level, paper.family)
-        outcome.judged = [
-            Judged(f, outcome.statistics[f.case][f.quantity][f.statistic], evidence[f], verdict)
-            for f, verdict in zip(paper.figures, verdicts, strict=True)
-        ]
+        evidence = [weighed[figure].evidence for figure in paper.figures]
+        verdicts = judge(evidence, [f.reason for f in paper.figures], paper.level, paper.family)
+        pairs = zip(paper.figures, verdicts, strict=True)
+        outcome.judged = [weighed[figure]._replace(verdict=verdict) for figure, verdict in pairs]
     folder.write("summary", outcome.summary())
     folder.write("comparison", outcome.comparison())
     return outcome
 
 
-def samples_of(case: Case, rows: pa.Table) -> dict[str, Sample]:
-    def column(name: str) -> Floats:
-        values: Floats = rows[name].to_numpy()
-        return values
+def _weighed(
+    figure: Figure, samples: dict[str, Sample], shares: dict[str, Shares], theirs: int
+) -> Judged:
+    pending = Verdict("inconclusive")
+    if figure.counts:
+        ours = shares[figure.quantity]
+        row = ours.compare(dict(figure.counts))
+        worst = max(row, key=lambda each: abs(each.z))
+        return Judged(figure, worst.ours, weigh_counts(row, ours.replicates), pending, row)
+    sample = samples[figure.quantity]
+    evidence = weigh(sample, figure.statistic, figure.low, figure.high, theirs)
+    return Judged(figure, sample.statistics[figure.statistic], evidence, pending)
 
-    truth, with_errors = case.truth, case.estimator.with_standard_errors
+
+def samples_of(case: Case, rows: pa.Table) -> dict[str, Sample]:
+    def column(name: str) -> Floats | None:
+        return rows[name].to_numpy() if name in numbers else None
+
+    truth, numbers = case.truth, [field.name for field in rows.schema if field.type == pa.float64()]
+    errors = set(map(error_column, numbers))
     return {
-        name: Sample.of(
-            column(name),
-            truth.get(name),
-            column(error_column(name)) if name in with_errors else None,
-        )
-        for name in case.estimator.quantities
+        name: Sample.of(rows[name].to_numpy(), truth.get(name), column(error_column(name)))
+        for name in numbers
+        if name not in errors
     }
+
+
+def shares_of(rows: pa.Table) -> dict[str, Shares]:
+    found = {}
+    for name in (name for name in rows.column_names if name.endswith(CATEGORY)):
+        counts = rows[name].fill_null(DROPPED).value_counts().to_pylist()
+        ordered = sorted(counts, key=lambda each: (each["values"] == DROPPED, each["values"]))
+        found[name.removesuffix(CATEGORY)] = Shares({e["values"]: e["counts"] for e in ordered})
+    return found
 
 
 def _problems(case: Case, rows: pa.Table) -> list[Problem]:

@@ -1,12 +1,12 @@
 """Could one published figure have come from the distribution that we simulate?"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 
+from replicate.analysis.shares import Compared, fisher_z
 from replicate.analysis.summary import Sample
 from replicate.analysis.tails import exceedance, tail_index
 from replicate.numerics.arrays import Floats
@@ -32,10 +32,27 @@ class Evidence:
     """Why failing to reject would not show agreement, if so."""
     robust_p_value: Callable[[], float] | None = None
     """The p-value after allowing for skew and rare extremes. It is slow, and seldom needed."""
+    tests: int = 1
+    """How many z-scores this is the most extreme of."""
 
     @property
     def p_value(self) -> float:
-        return two_sided(self.z)
+        return min(self.tests * two_sided(self.z), 1.0)
+
+
+def _too_few(ours: int) -> Evidence:
+    return Evidence(math.nan, f"only {ours} replicates gave it; {MIN_REPLICATES} are needed")
+
+
+def weigh_counts(row: Sequence[Compared], ours: int) -> Evidence:
+    """Test a row of counts by its most extreme category, with Bonferroni's correction.
+
+    Fisher's test is exact given each category's pooled count, so this holds for any counts.
+    """
+    if ours < MIN_REPLICATES:
+        return _too_few(ours)
+    occupied = sum(bool(each.published or each.ours.value) for each in row)
+    return Evidence(max((each.z for each in row), key=abs), tests=occupied if occupied > 2 else 1)
 
 
 def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: int) -> Evidence:
@@ -45,12 +62,12 @@ def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: int) 
     """
     value, mcse, ours = sample.statistics[statistic]
     if ours < MIN_REPLICATES:
-        return Evidence(math.nan, f"only {ours} replicates gave it; {MIN_REPLICATES} are needed")
+        return _too_few(ours)
     if not math.isfinite(value + mcse):
         return Evidence(math.nan, "our estimates are too large for this statistic to be computed")
     published = min(max(value, low), high)
     if statistic == "coverage":
-        return Evidence(_share_z(round(value * ours), ours, published, theirs))
+        return Evidence(fisher_z(round(value * ours), ours, round(published * theirs), theirs))
     if math.isclose(value, published, rel_tol=1e-14):
         published = value
     if mcse == 0:
@@ -128,13 +145,3 @@ def _spread_test(squares: Floats, ratio: float, relative_mcse: float, theirs: in
         return two_sided(paulson(widened)) + _one_extreme(np.sqrt(squares), needed, theirs)
 
     return paulson(1), robust
-
-
-def _share_z(hits: int, ours: int, share: float, theirs: int) -> float:
-    """Return Fisher's exact test as a signed normal score."""
-    from scipy.stats import fisher_exact  # slow to import, and few studies need it
-
-    their_hits = round(share * theirs)
-    counts = np.array([[hits, ours - hits], [their_hits, theirs - their_hits]])
-    p = fisher_exact(counts).pvalue
-    return math.copysign(NormalDist().inv_cdf(max(p, 1e-300) / 2), hits / ours - share)

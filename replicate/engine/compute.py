@@ -6,7 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from replicate.engine.plan import Chunk
-from replicate.estimators.base import OK, Accumulator, Estimates
+from replicate.estimators.base import Accumulator
+from replicate.estimators.results import OK, Estimates
 from replicate.models.base import Sampler
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Floats, Series
@@ -17,8 +18,8 @@ from replicate.study.cases import Case, Simulation
 EXPLODED = "exploded", "the simulated path grew until it overflowed"
 
 
-def compute(chunk: Chunk) -> pa.Table:
-    """Return the chunk's estimates, case after case."""
+def compute(chunk: Chunk) -> list[pa.Table]:
+    """Return the estimates of each of the chunk's cases."""
     simulation = chunk.simulation
     sampler = simulation.model.sampler(simulation.simulate)
     results = [case.estimator.blank(chunk.stop - chunk.start) for case in chunk.cases]
@@ -27,7 +28,7 @@ def compute(chunk: Chunk) -> pa.Table:
         batch = _batch(simulation, sampler, chunk.cases, first, count)
         for result, estimates in zip(results, batch, strict=True):
             result.put(first - chunk.start, count, estimates)
-    return pa.concat_tables(map(_table, results), promote_options="default")
+    return list(map(_table, results))
 
 
 def _batch(
@@ -89,12 +90,11 @@ class _Collector:
 
 
 def _table(estimates: Estimates) -> pa.Table:
-    rows = len(next(iter(estimates.columns.values())))
-    statuses, messages = [OK] * rows, [""] * rows
+    statuses, messages = [OK] * estimates.rows, [""] * estimates.rows
     for row, (status, message) in estimates.problems.items():
         statuses[row], messages[row] = status, message
     columns = {
-        name: pa.array(column, pa.float64(), from_pandas=True)
+        name: pa.array(column, pa.string() if column.dtype == object else None, from_pandas=True)
         for name, column in estimates.columns.items()
     }
     return pa.table({"status": statuses, "message": messages, **columns})

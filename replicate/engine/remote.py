@@ -37,14 +37,14 @@ class Remote:
             for future in as_completed(futures, loop=self.client.loop):
                 chunk = keyed[future.key]
                 try:
-                    table = future.result()
+                    tables = future.result()
                 except Exception as error:
                     raise IncompleteError(
                         f"{chunk} could not be computed ({type(error).__name__}: {error}); "
                         "run again to resume"
                     ) from error
                 future.release()
-                chunk.part(parts).write(table)
+                chunk.part(parts).write(tables)
                 done(chunk)
         finally:
             for future in futures:

@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from replicate.errors import InputError, OptionError, suggest
 from replicate.options import Count, Options, Positive
+from replicate.parsing import parse
 from replicate.study.document import Document, read_document
 from replicate.study.locate import CONFIG_NAME
-from replicate.study.schema import parse
 
 MAX_WORKERS = 1024
 

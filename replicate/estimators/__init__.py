@@ -2,6 +2,10 @@
 
 from replicate.estimators.approximate import ApproximateMLE
 from replicate.estimators.base import Estimator
+from replicate.estimators.mle import MLE
+from replicate.estimators.order_selection import OrderSelection
 from replicate.estimators.phillips import Phillips
+from replicate.estimators.yule_walker import YuleWalker
 
-ESTIMATORS: dict[str, type[Estimator]] = {each.kind: each for each in (ApproximateMLE, Phillips)}
+_ALL = (ApproximateMLE, Phillips, MLE, YuleWalker, OrderSelection)
+ESTIMATORS: dict[str, type[Estimator]] = {each.kind: each for each in _ALL}

@@ -1,53 +1,17 @@
-"""What an estimator provides, and what it returns."""
+"""What an estimator provides."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol
+from collections.abc import Sequence
+from typing import ClassVar, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from replicate.errors import EstimationError
+from replicate.errors import EstimationError, OptionError
+from replicate.estimators.results import Estimate, Estimates, Forecast, error_column
 from replicate.models.base import Model
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Floats, Series
 from replicate.options import Component
-
-OK = "ok"
-
-
-def error_column(quantity: str) -> str:
-    return f"{quantity}_se"
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """What one series gave. A value counts unless it is missing or NaN, whatever the status."""
-
-    values: dict[str, float]
-    standard_errors: dict[str, float] = field(default_factory=dict)
-    status: str = OK
-    message: str = ""
-
-
-@dataclass
-class Estimates:
-    """What several series gave, by column. `problems` holds (status, message) by row."""
-
-    columns: dict[str, NDArray[Any]]
-    problems: dict[int, tuple[str, str]] = field(default_factory=dict)
-
-    def fail(self, row: int, status: str, message: str) -> None:
-        self.problems[row] = status, message
-        for column in self.columns.values():
-            column[row] = np.nan
-
-    def put(self, first: int, count: int, other: "Estimates") -> None:
-        """Copy the first `count` rows of `other` to the rows from `first` on."""
-        for name, column in self.columns.items():
-            column[first : first + count] = other.columns[name][:count]
-        self.problems |= {first + row: each for row, each in other.problems.items() if row < count}
 
 
 class Accumulator(Protocol):
@@ -80,6 +44,16 @@ class Estimator(Component):
         return ()
 
     @property
+    def categories(self) -> dict[str, tuple[str, ...]]:
+        """Those quantities that are categories, with the values that each can take."""
+        return {}
+
+    @property
+    def shortest(self) -> int:
+        """The fewest observations that can give an estimate."""
+        return 2
+
+    @property
     def columns(self) -> tuple[str, ...]:
         return (*self.quantities, *map(error_column, self.with_standard_errors))
 
@@ -96,6 +70,21 @@ class Estimator(Component):
 
     def check(self, schedule: Schedule) -> None:
         """Raise `OptionError` if no series observed at these times could give an estimate."""
+        if schedule.count < self.shortest:
+            raise OptionError(
+                "kind",
+                f"needs {self.shortest} observations but gets {schedule.count}; observe more",
+            )
+
+    def predict(self, series: Series, estimate: Estimate) -> tuple[Floats, Floats] | None:
+        """Return each point's one-step mean and variance under the fit, if the method has them."""
+        return None
+
+    def forecast(
+        self, series: Series, estimate: Estimate, times: Floats, level: float
+    ) -> Forecast | None:
+        """Forecast the series at later times, if the method can."""
+        return None
 
     def cost(self, schedule: Schedule) -> float:
         """Return rough nanoseconds per replicate. It only sizes chunks."""
@@ -113,23 +102,16 @@ class Estimator(Component):
         result = self.blank(len(many))
         for row, series in enumerate(many):
             try:
-                estimate = self.estimate(series)
+                result.record(row, self.estimate(series))
             except EstimationError as error:
                 result.fail(row, error.status, error.message)
-                continue
-            for name, value in _by_column(estimate):
-                result.columns[name][row] = value
-            if estimate.status != OK:
-                result.problems[row] = estimate.status, estimate.message
         return result
 
     def blank(self, rows: int) -> Estimates:
-        return Estimates({name: np.full(rows, np.nan) for name in self.columns})
-
-
-def _by_column(estimate: Estimate) -> Iterable[tuple[str, float]]:
-    yield from estimate.values.items()
-    yield from ((error_column(name), value) for name, value in estimate.standard_errors.items())
+        result, categories = Estimates(rows), self.categories
+        for name in self.columns:
+            result.column(name, name in categories)
+        return result
 
 
 def require_finite(series: Series, at_least: int) -> None:

@@ -6,12 +6,12 @@ import math
 import numpy as np
 
 from replicate.errors import EstimationError, OptionError
-from replicate.estimators.base import Estimate, Estimator, require_finite
+from replicate.estimators.base import Estimator, require_finite
+from replicate.estimators.results import Estimate
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Floats, Series
 from replicate.numerics.compiler import kernel
 
-_SHORTEST = 8
 _THETAS = np.linspace(-1, 1, 9)
 
 
@@ -33,19 +33,21 @@ class Phillips(Estimator):
     def quantities(self) -> tuple[str, ...]:
         return "a1", "a2"
 
+    @property
+    def shortest(self) -> int:
+        return 8
+
     def check(self, schedule: Schedule) -> None:
         if not schedule.regular:
             raise OptionError("kind", "phillips needs equal gaps; use approximate-mle")
-        if schedule.count < _SHORTEST:
-            raise OptionError(
-                "kind", f"needs {_SHORTEST} observations but gets {schedule.count}; observe more"
-            )
+        super().check(schedule)
 
     def cost(self, schedule: Schedule) -> float:
         return 3e5 + 60 * schedule.count
 
     def estimate(self, series: Series) -> Estimate:
-        require_finite(series, _SHORTEST)
+        series = series.observed()
+        require_finite(series, self.shortest)
         h = series.mean_gap
         if np.ptp(np.diff(series.times)) > 1e-4 * h:
             raise EstimationError("irregular", "phillips needs equal gaps; use approximate-mle")

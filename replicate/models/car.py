@@ -5,6 +5,7 @@ import numpy as np
 from replicate.errors import OptionError
 from replicate.models.autoregression import Equation, Start, chain_cost, chain_sampler, fixed_start
 from replicate.models.base import Model, Sampler
+from replicate.models.linear import LinearTheory
 from replicate.models.simulate import Simulate
 from replicate.numerics.arrays import Floats
 from replicate.numerics.lanes import empty_block
@@ -22,6 +23,10 @@ class CAR(Equation, Model):
     @property
     def is_stationary(self) -> bool:
         return is_stable(self.a)
+
+    @property
+    def theory(self) -> LinearTheory:
+        return LinearTheory(self.a, sigma=self.sigma)
 
     def parameters(self) -> dict[str, float]:
         return self.coefficients() | {"sigma": self.sigma}

@@ -31,3 +31,8 @@ class Series:
     @property
     def mean_gap(self) -> float:
         return float(self.times[-1] - self.times[0]) / (len(self) - 1)
+
+    def observed(self) -> "Series":
+        """Return the series without its missing values, which are NaN."""
+        known = ~np.isnan(self.values)
+        return self if known.all() else Series(self.times[known], self.values[known])

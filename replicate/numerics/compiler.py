@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event, serialize
+from numba.core.compiler_lock import global_compiler_lock
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -80,16 +81,43 @@ class _CacheFiles:
         """Do nothing: a file's name and folder already cover all that can make it stale."""
 
 
+def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+    """Return numba's function, set to compile without its loop vectoriser.
+
+    Kernels use lanes where vectors pay. Elsewhere their loops are short, and the vectoriser
+    makes them slower both to compile and to run.
+    """
+    compiled = numba.njit(error_model="numpy", **options)(function)
+    if numba.config.DISABLE_JIT:
+        return compiled
+    compile_signature = compiled.compile
+
+    def compile_plainly(signature: object) -> object:
+        with global_compiler_lock, _configured("LOOP_VECTORIZE", 0):
+            return compile_signature(signature)
+
+    compiled.compile = compile_plainly
+    return compiled
+
+
+@contextlib.contextmanager
+def _configured(name: str, value: object) -> Iterator[None]:
+    """Change one of numba's settings for a while, leaving the user's own code as it was."""
+    before = getattr(numba.config, name)
+    setattr(numba.config, name, value)
+    try:
+        yield
+    finally:
+        setattr(numba.config, name, before)
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = _compiled(function, nogil=True)
     folder = _cache_folder()
     if folder and not numba.config.DISABLE_JIT:
-        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
+        with _configured("CACHE_DIR", str(folder)):
             compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = before
         name = f"{function.__module__}.{function.__name__}"
         compiled._cache._cache_file = _CacheFiles(folder, name)
     return cast(F, compiled)
@@ -98,7 +126,15 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """Compile a function that only kernels call, into their bodies."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+    return cast(F, _compiled(function, forceinline=True, **options))
+
+
+def spliced(function: F) -> F:
+    """Like `inline`, for a function that calls large kernels.
+
+    It is never compiled on its own, which would compile those kernels once more.
+    """
+    return cast(F, numba.njit(inline="always", error_model="numpy")(function))
 
 
 @contextlib.contextmanager

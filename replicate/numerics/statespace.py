@@ -1,7 +1,7 @@
-"""The state-space form dX = (A X − c e) dt + σ e dW of (Dᵖ + a1 Dᵖ⁻¹ + … + ap) Y + c = σ DW.
+"""The state-space form dX = (A X − c e) dt + σ ψ dL of a(D) Y + c = σ b(D) DL.
 
-X holds Y and its first p − 1 derivatives, and e is the last unit vector. Nothing here uses the
-roots of the polynomial, so repeated roots need no special care.
+X[0] is Y, and e is the last unit vector. With b = 1, ψ is e and X holds Y's derivatives. Nothing
+here uses the roots of the polynomial, so repeated roots need no special care.
 """
 
 import math
@@ -18,6 +18,14 @@ def companion(a: Sequence[float]) -> Floats:
     matrix = np.eye(len(a), k=1)
     matrix[-1] = -np.asarray(a)[::-1]
     return matrix
+
+
+def noise_vector(a: Sequence[float], b: Sequence[float]) -> Floats:
+    """Return ψ, the first p coefficients of b(z) / a(z) in powers of 1 / z."""
+    psi = np.array([*b, *[0.0] * (len(a) - len(b))])[::-1].copy()
+    for i in range(1, len(a)):
+        psi[i] -= np.dot(a[:i], psi[i - 1 :: -1])
+    return psi
 
 
 def is_stable(a: Sequence[float]) -> bool:
@@ -77,14 +85,17 @@ def _triangular(root: Floats) -> Floats:
     return np.where(np.diag(lower) < 0, -lower, lower)
 
 
-def stationary_covariance(a: Sequence[float], step: float = 0.0) -> Floats:
+def stationary_covariance(
+    a: Sequence[float], step: float = 0.0, b: Sequence[float] = (1.0,)
+) -> Floats:
     """Return the state's stationary covariance at σ = 1: the process's, or its Euler chain's.
 
-    It solves A P + P Aᵀ + step · A P Aᵀ + e eᵀ = 0, in the time unit that makes ap = 1.
+    It solves A P + P Aᵀ + step · A P Aᵀ + ψ ψᵀ = 0, in the time unit that makes ap = 1.
     """
     p, rate = len(a), a[-1] ** (1 / len(a))
     matrix, eye = companion([value / rate**j for j, value in enumerate(a, 1)]), np.eye(p)
     system = np.kron(matrix, eye) + np.kron(eye, matrix) + step * rate * np.kron(matrix, matrix)
-    unit = np.linalg.solve(system, -np.eye(p * p)[-1]).reshape(p, p)
     scale = rate ** (np.arange(p) - p + 0.5)
+    psi = noise_vector(a, b) / scale / math.sqrt(rate)
+    unit = np.linalg.solve(system, -np.kron(psi, psi)).reshape(p, p)
     return np.asarray((unit + unit.T) / 2 * np.outer(scale, scale))

@@ -22,7 +22,9 @@ from replicate.numerics.lanes import (
 from replicate.numerics.streams import load_state, next_word, store_state
 
 _ONE = int(np.float64(1).view(np.int64))
-_SINGLE_ONE, _ROOT_HALF, _TWO_TO_23 = np.float32([1, 0.5**0.5, 2**23]).view(np.int32).tolist()
+_SINGLE_ONE, _ROOT_HALF, _TWO_TO_23 = (
+    int(np.float32(value).view(np.int32)) for value in (1, 0.5**0.5, 2**23)
+)
 _MANTISSA = 2**23 - 1
 
 

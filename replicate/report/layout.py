@@ -35,6 +35,8 @@ class Section:
     statistics: list[str]
     rows: list[Row]
     published: bool
+    categories: list[str]
+    """The columns of a table of counts, which has these in place of statistics."""
 
 
 @dataclass(frozen=True)
@@ -62,15 +64,25 @@ def arrange(outcome: Outcome) -> Layout:
         shown = {statistic for row in rows for statistic in row.entries}
         statistics = [statistic for statistic in STATISTICS if statistic in shown]
         headings = [*outcome.study.axes, "quantity"]
-        sections.append(Section(name, headings, statistics, rows, bool(judged)))
+        counts = [count for each in judged for count in each.counts]
+        seen = {count.category for count in counts if count.published or count.ours.value}
+        categories = [c for c in dict.fromkeys(count.category for count in counts) if c in seen]
+        sections.append(Section(name, headings, statistics, rows, bool(judged), categories))
     return Layout(sections, list(notes))
 
 
 def _summarised(outcome: Outcome, name: str) -> Iterator[tuple[tuple[Case, str], dict[str, Entry]]]:
     for case in (case for case in outcome.study.cases if case.name == name):
         for quantity, found in outcome.statistics[case].items():
-            wanted = ("mean", "sd", "rmse", "coverage")
+            wanted = ("mean", "sd", "rmse", "coverage", "share")
             yield (case, quantity), {key: Entry(found[key]) for key in wanted if key in found}
+
+
+def count_cells(entry: Entry, categories: list[str]) -> list[tuple[str, str]]:
+    """Return each published count, and ours scaled to the paper's number of replicates."""
+    counts = {each.category: each for each in entry.judged.counts} if entry.judged else {}
+    theirs = sum(each.published for each in counts.values())
+    return [(str(counts[c].published), f"{counts[c].ours.value * theirs:.0f}") for c in categories]
 
 
 def tally(outcome: Outcome) -> str:

@@ -24,14 +24,17 @@ class Console(Watcher):
     @contextlib.contextmanager
     def _lines(self, name: str, total: float) -> Iterator[Callable[[float], None]]:
         start = last = time.monotonic()
-        done = 0.0
+        done, first = 0.0, None
 
         def advance(amount: float) -> None:
-            nonlocal done, last
+            nonlocal done, first, last
             done, now = done + amount, time.monotonic()
+            # The pace is taken from the first result on, since that one waits for compilation.
+            first = first or (now, done)
             # Lines thin out as a run goes on, so that a day's log stays short.
-            if now - last >= max(_SECONDS_BETWEEN_LINES, (now - start) / 10):
-                left, last = (now - start) * max(total / done - 1, 0), now
+            due = now - last >= max(_SECONDS_BETWEEN_LINES, (now - start) / 10)
+            if due and now - first[0] > 2 and done < 0.995 * total:
+                left, last = (now - first[0]) * (total - done) / (done - first[1]), now
                 self.say(f"{name}: {done / total:.0%} done, about {duration(left)} left")
 
         yield advance

@@ -9,7 +9,7 @@ from rich.cells import cell_len
 
 from replicate.analysis.aggregate import Outcome
 from replicate.errors import printable
-from replicate.report.layout import Entry, Section, arrange, describe_run, tally
+from replicate.report.layout import Entry, Section, arrange, count_cells, describe_run, tally
 from replicate.report.text import plural, with_error
 
 WIDTH = 100
@@ -66,11 +66,15 @@ def _section(section: Section, colour: bool) -> Iterator[str]:
         _group(name, [row.entries.get(name) for row in rows], section.published)
         for name in section.statistics
     ]
+    if section.categories:
+        stub = ["", *_joined(labels[:-1])] if labels[:-1] else stub
+        groups = _counts([row.entries["share"] for row in rows], section.categories)
+    gap = " " if section.categories else "   "
     while groups:
         panel = [_left(stub), groups.pop(0)]
-        while groups and sum(cell_len(each[0]) + 3 for each in (*panel, groups[0])) <= WIDTH + 3:
+        while groups and cell_len(_joined([*panel, groups[0]], gap)[0]) <= WIDTH:
             panel.append(groups.pop(0))
-        lines = [line.rstrip() for line in _joined(panel, "   ")]
+        lines = [line.rstrip() for line in _joined(panel, gap)]
         lines.insert(2, "-" * max(map(cell_len, lines)))
         yield from (_coloured(line) if colour else line for line in lines if line)
         if groups:
@@ -86,14 +90,25 @@ def _group(statistic: str, entries: Sequence[Entry | None], published: bool) -> 
     if not published:
         return _left(["", statistic, *ours])
     printed = [entry.judged.figure.printed if entry and entry.judged else "" for entry in entries]
-    verdicts = [
-        entry.judged.verdict.name + (f" [{entry.note}]" if entry.note else "")
-        if entry and entry.judged
-        else ""
-        for entry in entries
-    ]
-    columns = ["paper", *_on_point(printed)], ["ours", *ours], ["verdict", *verdicts]
+    columns = ["paper", *_on_point(printed)], ["ours", *ours], ["verdict", *map(_verdict, entries)]
     return _left([statistic, *_joined([_left(column) for column in columns])])
+
+
+def _verdict(entry: Entry | None) -> str:
+    if not (entry and entry.judged):
+        return ""
+    return entry.judged.verdict.name + (f" [{entry.note}]" if entry.note else "")
+
+
+def _counts(entries: Sequence[Entry], categories: list[str]) -> list[Column]:
+    by_category = zip(*(count_cells(entry, categories) for entry in entries), strict=True)
+    groups = [
+        _left(
+            [_shortened(name), "paper ours", *(f"{theirs:>5} {ours:>4}" for theirs, ours in cells)]
+        )
+        for name, cells in zip(categories, by_category, strict=True)
+    ]
+    return [*groups, _left(["", "verdict", *map(_verdict, entries)])]
 
 
 def _on_point(numbers: Sequence[str]) -> Column:
@@ -120,7 +135,7 @@ def _shortened(text: str) -> str:
 
 def _coloured(line: str) -> str:
     for verdict, code in _COLOURS.items():
-        line = line.replace(f"  {verdict}", f"  \x1b[{code}m{verdict}\x1b[0m")
+        line = line.replace(f" {verdict}", f" \x1b[{code}m{verdict}\x1b[0m")
     return line
 
 

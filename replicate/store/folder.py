@@ -7,7 +7,6 @@ import platform
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +15,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from replicate.errors import InputError
+from replicate.estimators.results import error_column
 from replicate.options import Component
 from replicate.store.files import FORMAT, atomically, require_known_format, stamped, write_table
-from replicate.store.parts import Parts
+from replicate.store.parts import CATEGORY, Parts
 from replicate.study.cases import Case, Study
 from replicate.study.grid import label
 from replicate.version import __version__
@@ -83,19 +83,25 @@ class ResultsFolder:
     def write(self, name: str, table: pa.Table) -> None:
         write_table(table, self.file(name))
 
-    @cached_property
-    def _replicates_schema(self) -> pa.Schema:
-        estimators = [case.estimator for case in self.study.cases]
-        names = [name for each in estimators for name in each.quantities]
-        names += [name for each in estimators for name in each.columns]
-        return stamped(pa.schema(self._axes | _REPLICATE | dict.fromkeys(names, _REAL)))
+    def _replicates_layout(self) -> tuple[pa.Schema, dict[str, str]]:
+        """Return the schema of replicates.parquet, and its name for each column of the parts."""
+        stored = self.parts.columns(self.study)
+        errors = set(map(error_column, stored))
+        plain = {
+            name: name.removesuffix(CATEGORY) for name in sorted(stored, key=errors.__contains__)
+        }
+        names = {name: name if short in stored else short for name, short in plain.items()}
+        kinds = {names[name]: _TEXT if name.endswith(CATEGORY) else _REAL for name in names}
+        return stamped(pa.schema(self._axes | _REPLICATE | kinds)), names
 
-    def _labelled(self, case: Case, rows: pa.Table) -> Iterator[pa.Table]:
+    def _labelled(
+        self, case: Case, rows: pa.Table, schema: pa.Schema, names: Mapping[str, str]
+    ) -> Iterator[pa.Table]:
         """Yield one case's stored rows in pieces, with all the columns of replicates.parquet."""
-        labels, schema = self._stored(case.labels), self._replicates_schema
+        labels = self._stored(case.labels)
         for start in range(0, len(rows), _ROW_GROUP):
             piece = rows.slice(start, _ROW_GROUP)
-            columns = dict(zip(piece.column_names, piece.columns, strict=True))
+            columns = {names.get(name, name): piece[name] for name in piece.column_names}
             columns["replicate"] = np.arange(start, start + len(piece))
             for field in (field for field in schema if field.name not in columns):
                 value = pa.scalar(labels.get(field.name), field.type)
@@ -110,17 +116,18 @@ class ResultsFolder:
 
     def read_replicates(self) -> pa.Table:
         """Return this study's replicates, even if a later run has rewritten replicates.parquet."""
-        return pa.concat_tables(p for pair in self.stored_rows() for p in self._labelled(*pair))
+        layout, stored = self._replicates_layout(), self.stored_rows()
+        return pa.concat_tables(p for pair in stored for p in self._labelled(*pair, *layout))
 
     @contextlib.contextmanager
     def replicates_writer(self) -> Iterator[Callable[[Case, pa.Table], None]]:
         """Yield a function that appends one case's rows to replicates.parquet."""
         waiting: list[pa.Table] = []
-        held = 0
+        held, (schema, names) = 0, self._replicates_layout()
 
         def append(case: Case, rows: pa.Table) -> None:
             nonlocal held
-            for piece in self._labelled(case, rows):
+            for piece in self._labelled(case, rows, schema, names):
                 if held >= _ROW_GROUP:
                     writer.write_table(pa.concat_tables(waiting))
                     waiting.clear()
@@ -131,7 +138,7 @@ class ResultsFolder:
         repetitive = [*self._axes, "estimator", "status", "message"]
         with (
             atomically(self.file("replicates")) as scratch,
-            pq.ParquetWriter(scratch, self._replicates_schema, use_dictionary=repetitive) as writer,
+            pq.ParquetWriter(scratch, schema, use_dictionary=repetitive) as writer,
         ):
             yield append
             writer.write_table(pa.concat_tables(waiting))

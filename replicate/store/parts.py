@@ -5,7 +5,7 @@ Simulations and cases go by their fingerprints, so results made differently neve
 """
 
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +14,10 @@ import pyarrow.parquet as pq
 
 from replicate.errors import InputError
 from replicate.store.files import read_facts, write_table
-from replicate.study.cases import Case, Simulation, fingerprint
+from replicate.study.cases import Case, Simulation, Study, fingerprint
+
+CATEGORY = "="
+"""Ends the name of a column of categories, so that it cannot clash with one of numbers."""
 
 _UNREADABLE = (OSError, ValueError, KeyError, pa.ArrowException)
 
@@ -29,16 +32,36 @@ class Part:
     start: int
     stop: int
     cases: tuple[str, ...]
+    columns: tuple[list[str], ...] = ()
+    """The columns of each case, once the part is stored."""
 
-    def write(self, table: pa.Table) -> None:
-        write_table(table, self.path, start=self.start, stop=self.stop, cases=self.cases)
+    def write(self, tables: Sequence[pa.Table]) -> None:
+        """Store one table for each case."""
+        marked = [table.rename_columns(list(map(_stored_name, table.schema))) for table in tables]
+        write_table(
+            pa.concat_tables(marked, promote_options="default"),
+            self.path,
+            start=self.start,
+            stop=self.stop,
+            cases=self.cases,
+            columns=[table.column_names for table in marked],
+        )
 
-    def read(self) -> dict[str, pa.Table]:
-        """Return the rows of each case."""
+    def read(self, wanted: Container[str]) -> dict[str, pa.Table]:
+        """Return the rows of the wanted cases."""
         with pq.ParquetFile(self.path, page_checksum_verification=True) as file:
             table = file.read(use_threads=False)
         size = self.stop - self.start
-        return {case: table.slice(i * size, size) for i, case in enumerate(self.cases)}
+        return {
+            case: table.slice(i * size, size).select(self.columns[i])
+            for i, case in enumerate(self.cases)
+            if case in wanted
+        }
+
+
+def _stored_name(field: pa.Field) -> str:
+    is_category = field.type == pa.string() and field.name not in ("status", "message")
+    return str(field.name + CATEGORY * is_category)
 
 
 class Parts:
@@ -61,8 +84,8 @@ class Parts:
             try:
                 if path not in self._known:
                     facts = read_facts(path)
-                    cases = tuple(facts["cases"])
-                    self._known[path] = Part(path, facts["start"], facts["stop"], cases)
+                    contents = tuple(facts["cases"]), tuple(facts["columns"])
+                    self._known[path] = Part(path, facts["start"], facts["stop"], *contents)
                 found.append(self._known[path])
             except InputError:
                 raise
@@ -85,7 +108,7 @@ class Parts:
             stop = min(part.stop, count)
             needed = [case for case in part.cases if part.start <= reached.get(case, -1) < stop]
             try:
-                rows = part.read() if needed else {}
+                rows = part.read(set(needed)) if needed else {}
             except _UNREADABLE:
                 self._set_aside(part.path)
                 continue
@@ -95,19 +118,26 @@ class Parts:
         if min(reached.values()) < count:
             self._verify()
             raise DamagedPartError
-        columns = {
-            case.fingerprint: ["status", "message", *case.estimator.columns] for case in cases
-        }
         return {
-            case: pa.concat_tables(table.select(columns[case]) for table in tables)
+            case: pa.concat_tables(tables, promote_options="default")
             for case, tables in pieces.items()
         }
+
+    def columns(self, study: Study) -> list[str]:
+        """Return the names of the stored columns of a study's cases."""
+        found: dict[str, None] = {}
+        for simulation, cases in study.simulations.items():
+            wanted = {case.fingerprint for case in cases}
+            for part in self.stored(simulation):
+                for case, names in zip(part.cases, part.columns, strict=True):
+                    found |= dict.fromkeys(names if case in wanted else ())
+        return [name for name in found if name not in ("status", "message")]
 
     def _verify(self) -> None:
         """Set aside every damaged part, so that one more pass mends them all."""
         for path, part in self._known.items():
             try:
                 if path.exists():
-                    part.read()
+                    part.read(())
             except _UNREADABLE:
                 self._set_aside(path)

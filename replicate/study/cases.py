@@ -15,6 +15,9 @@ from replicate.models.observe import Schedule
 from replicate.models.simulate import Simulate
 from replicate.study.grid import Cell, Filter, axis_values, describe
 
+# The categories of the replicates that failed, and of those that a published table does not list.
+DROPPED, OTHER = "dropped", "other"
+
 
 def fingerprint(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
@@ -79,7 +82,10 @@ class Case:
 
 @dataclass(frozen=True)
 class Figure:
-    """A published number. Before it was printed, it lay between `low` and `high`."""
+    """A published number. Before it was printed, it lay between `low` and `high`.
+
+    A row of `counts` by category is one figure, and its number is their total.
+    """
 
     case: Case
     quantity: str
@@ -88,6 +94,7 @@ class Figure:
     low: float
     high: float
     reason: str = ""
+    counts: tuple[tuple[str, int], ...] = ()
 
     @property
     def labels(self) -> dict[str, Any]:

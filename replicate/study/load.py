@@ -11,12 +11,13 @@ from replicate.models import MODELS
 from replicate.models.base import Model
 from replicate.models.observe import Observe, Schedule
 from replicate.models.simulate import Simulate
+from replicate.parsing import parse, parse_component
 from replicate.study import grid
 from replicate.study.cases import Case, Simulation, Study
 from replicate.study.document import Document, Place, read_document
 from replicate.study.locate import locate
 from replicate.study.published import read_paper
-from replicate.study.schema import FORMAT, MAX_REPLICATES, StudyFile, parse, parse_component
+from replicate.study.schema import FORMAT, MAX_REPLICATES, StudyFile
 
 MAX_HELD = 5_000_000
 """The most observations in a series that has to be held in memory."""

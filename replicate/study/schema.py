@@ -1,26 +1,19 @@
-"""The keys of a study file, and the translation of a validation failure into one message."""
+"""The keys of a study file."""
 
-import typing
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic import Field
 
-from replicate.errors import OptionError, suggest
-from replicate.options import Component, Count, Integer, OneOrMany, Options
+from replicate.options import Count, Integer, OneOrMany, Options
 
 FORMAT = 1
 MAX_REPLICATES = 10**9
 
-STATISTICS = ("mean", "variance", "sd", "median", "bias", "rmse", "coverage")
+STATISTICS = ("mean", "variance", "sd", "median", "bias", "rmse", "coverage", "share")
 RESULT_COLUMNS = (
     *("estimator", "replicate", "status", "message", "quantity", "statistic", "value", "mcse"),
     *("replicates", "failed", "published", "z", "p_value", "verdict", "note"),
 )
-
-M = TypeVar("M", bound=BaseModel)
-C = TypeVar("C", bound=Component)
 
 
 class Discrepancy(Options):
@@ -32,6 +25,7 @@ class Published(Options):
     replicates: Annotated[Count, Field(ge=2)]
     table: str | None = None
     file: str | None = None
+    counts: str | None = None
     digits: Literal["rounded", "truncated"] = "rounded"
     estimators: Annotated[tuple[str, ...], OneOrMany] = ()
     level: Annotated[float, Field(gt=0, lt=1)] = 0.01
@@ -53,83 +47,3 @@ class StudyFile(Options):
     observe: Any
     estimators: Annotated[dict[str, Any], Field(min_length=1)]
     published: Published | None = None
-
-
-def parse(schema: type[M], data: object, key: str = "") -> M:
-    """Validate `data`, or raise an `OptionError` whose key starts at `key`."""
-    try:
-        return schema.model_validate(data)
-    except ValidationError as failure:
-        # A misspelt key also shows as a missing one; the misspelling is the cause.
-        first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        cause, place = first.get("ctx", {}).get("error"), [key, *map(str, first["loc"])]
-        if isinstance(cause, OptionError):
-            place.append(cause.key)
-        problem = cause.problem if isinstance(cause, OptionError) else _explain(schema, first)
-        raise OptionError(".".join(filter(None, place)), problem) from None
-
-
-def parse_component(kinds: Mapping[str, type[C]], data: object, key: str) -> C:
-    """Validate a model or an estimator, whose `kind` says what its other keys are."""
-    if isinstance(data, str):
-        data = {"kind": data}
-    if not isinstance(data, dict):
-        raise OptionError(key, f"expected keys and values, such as {{kind: {next(iter(kinds))}}}")
-    options = dict(data)
-    if "kind" not in options:
-        for name in options:
-            if suggest(name, ["kind"]).endswith("?"):
-                raise OptionError(f"{key}.{name}", "unknown key; did you mean 'kind'?")
-        raise OptionError(f"{key}.kind", f"missing; use one of: {', '.join(kinds)}")
-    kind = str(options.pop("kind"))
-    if kind not in kinds:
-        raise OptionError(f"{key}.kind", f"unknown kind '{kind}'; {suggest(kind, kinds)}")
-    return parse(kinds[kind], options, key)
-
-
-def _explain(schema: type[BaseModel], error: ErrorDetails) -> str:
-    kind, given, context = error["type"], error["input"], error.get("ctx", {})
-    if kind == "extra_forbidden":
-        name = str(error["loc"][-1])
-        if ":" in name:
-            return "unknown key; put a space after the colon"
-        if given is None and name.isdigit():
-            return "unknown key; write decimals with a point, not a comma"
-        return f"unknown key; {suggest(name, _keys_at(schema, error['loc'][:-1]))}"
-    if kind == "missing":
-        return "missing; add this key"
-    if kind == "value_error":
-        return str(context["error"])
-    if kind == "literal_error":
-        choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
-        return f"unknown value {given!r}; {suggest(str(given), choices)}"
-    if given is None:
-        return "has no value; give one, or remove the key"
-    if kind in ("model_type", "dict_type"):
-        return f"expected keys and values, as in {{key: value}}, not {_short(given)}"
-    if kind in ("tuple_type", "list_type"):
-        return f"expected a list, as in [x, y], not {_short(given)}"
-    if kind in ("too_short", "too_long"):
-        bound = f"least {context['min_length']}" if "min_length" in context else None
-        bound = bound or f"most {context['max_length']}"
-        return f"has {context['actual_length']} entries; give at {bound}"
-    if kind == "string_pattern_mismatch":
-        return "is empty; give the reason, or say 'cause unknown'"
-    wanted = error["msg"].removeprefix("Input should be ").split(",")[0]
-    return (
-        f"must be {wanted.replace('a valid', 'a').replace('a int', 'an int')}, not {_short(given)}"
-    )
-
-
-def _short(value: object) -> str:
-    text = repr(value)
-    return text if len(text) < 40 else text[:37] + "..."
-
-
-def _keys_at(schema: Any, place: tuple[int | str, ...]) -> list[str]:
-    for key in place:
-        if isinstance(key, str):
-            annotation = schema.model_fields[key].annotation
-            inner = (annotation, *typing.get_args(annotation))
-            schema = next(each for each in inner if hasattr(each, "model_fields"))
-    return list(schema.model_fields)

@@ -12,14 +12,8 @@ from replicate.estimators.approximate import solve
 from replicate.estimators.approximate.binning import BinnedSums, series_lattice
 from replicate.estimators.approximate.sums import RegimeSums, Sums, series_sums
 from replicate.estimators.approximate.terms import term_count
-from replicate.estimators.base import (
-    OK,
-    Estimate,
-    Estimates,
-    Estimator,
-    error_column,
-    require_finite,
-)
+from replicate.estimators.base import Estimator, require_finite
+from replicate.estimators.results import OK, Estimate, Estimates, error_column
 from replicate.models.base import Model
 from replicate.models.ctar import CTAR, Thresholds, require_one_threshold
 from replicate.models.observe import Schedule
@@ -104,7 +98,7 @@ class ApproximateMLE(Estimator):
         return tuple(self._coefficients)
 
     @property
-    def _shortest(self) -> int:
+    def shortest(self) -> int:
         return 2 * self.order - 1 + len(self._coefficients)
 
     def true_values(self, model: Model) -> dict[str, float]:
@@ -117,13 +111,6 @@ class ApproximateMLE(Estimator):
             if f"c_{i}" in truth:
                 truth[f"c_{i}"] = regime.c
         return truth
-
-    def check(self, schedule: Schedule) -> None:
-        if schedule.count < self._shortest:
-            raise OptionError(
-                "order",
-                f"needs {self._shortest} observations but gets {schedule.count}; observe more",
-            )
 
     def cost(self, schedule: Schedule) -> float:
         terms = term_count(self.order) * schedule.count
@@ -141,7 +128,8 @@ class ApproximateMLE(Estimator):
         return _Streamed(self, RegimeSums(self.order, self._cuts, centre), schedule.spacing)
 
     def estimate(self, series: Series) -> Estimate:
-        require_finite(series, self._shortest)
+        series = series.observed()
+        require_finite(series, self.shortest)
         if self.searches and not self.candidates:
             cuts, bins = series_lattice(series)
         else:
@@ -184,7 +172,8 @@ class ApproximateMLE(Estimator):
         totals = by_bin.sum(axis=1)
         columns["sigma"] = np.sqrt(totals[:, -1] / totals[:, -p - 3]) / unit ** (p - 0.5)
 
-        result = Estimates(columns, dict.fromkeys(np.flatnonzero(totals[:, -1] < 0), _NO_SIGMA))
+        rough = np.flatnonzero(totals[:, -1] < 0).tolist()
+        result = Estimates(len(origins), columns, dict.fromkeys(rough, _NO_SIGMA))
         for row in np.flatnonzero(outcomes.any(axis=1)):
             status, message = _FAILURES[outcomes[row].max()]
             result.fail(int(row), status, message.format(outcomes[row].argmax() + 1))

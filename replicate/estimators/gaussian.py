@@ -1,0 +1,99 @@
+"""A fitted linear Gaussian model on a series: its likelihood, innovations and forecasts."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from replicate.errors import EstimationError
+from replicate.estimators.base import Estimator, require_finite
+from replicate.estimators.results import Estimate, Forecast
+from replicate.numerics.arrays import Floats, Series
+from replicate.numerics.kalman import run_filter
+
+NO_OUTPUT, NO_COEFFICIENTS = np.empty((0, 2)), np.empty(0)
+
+
+def gaps_of(times: Floats) -> Floats:
+    """Return the gaps, or a single one if only the rounding of the times tells them apart."""
+    gaps = np.diff(times)
+    if len(gaps) > 1 and np.ptp(gaps) <= 4 * np.spacing(max(abs(times[0]), abs(times[-1]))):
+        return np.array([(times[-1] - times[0]) / len(gaps)])
+    return gaps if len(gaps) else np.ones(1)
+
+
+class Standardised(NamedTuple):
+    """A series without its missing values, in units that make its gaps and spread about 1."""
+
+    gaps: Floats
+    values: Floats
+    time_unit: float
+    centre: float
+    scale: float
+
+    @classmethod
+    def of(cls, series: Series, intercept: bool, at_least: int) -> "Standardised":
+        series = series.observed()
+        require_finite(series, at_least)
+        if not np.ptp(series.values):
+            raise EstimationError("singular", "the series is constant")
+        gaps, centre = gaps_of(series.times), float(series.values.mean()) if intercept else 0.0
+        unit, scale = float(np.median(gaps)), float(np.abs(series.values - centre).max())
+        return cls(gaps / unit, (series.values - centre) / scale, unit, centre, scale)
+
+    def parameters(
+        self, a: Floats, ma: Floats, mean: float, log_sigma: float, intercept: bool
+    ) -> dict[str, float]:
+        """Return a model of the standardised series in the data's own units."""
+        p, q, unit = len(a), len(ma), self.time_unit
+        found = {f"a{j}": float(value) / unit**j for j, value in enumerate(a, 1)}
+        found |= {f"b{j}": float(ma[q - 1 - j]) / unit ** (q - j) for j in range(q)}
+        if intercept:
+            found["c"] = -found[f"a{p}"] * (self.centre + self.scale * mean)
+        return found | {"sigma": self.scale * math.exp(log_sigma) / unit ** (p - q - 0.5)}
+
+    def log_likelihood(self, deviance: float) -> float:
+        """Return the data's log L, given the standardised series' −2 log L."""
+        return -deviance / 2 - len(self.values) * math.log(self.scale)
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    """The stationary process a(D) Y + c = sigma b(D) DW, given by its named parameters."""
+
+    parameters: Mapping[str, float]
+
+    def predict(self, series: Series) -> tuple[Floats, Floats]:
+        """Return each point's mean and variance, given the values before it that are not NaN."""
+        a, ma = self._coefficients("a", 1), self._coefficients("b", 0)[::-1].copy()
+        mean = -self.parameters.get("c", 0.0) / a[-1]
+        predicted = np.empty((len(series), 2))
+        sums = run_filter(a, ma, gaps_of(series.times), series.values - mean, predicted)
+        if not math.isfinite(sums.log_determinant):
+            raise EstimationError("not-stationary", f"a = {a.tolist()} is not stationary")
+        variance = math.exp(2 * math.log(self.parameters["sigma"]) + sums.log_unit_variance)
+        return mean + predicted[:, 0], variance * predicted[:, 1]
+
+    def log_likelihood(self, series: Series) -> float:
+        mean, variance = self.predict(series)
+        terms = np.log(2 * np.pi * variance) + (series.values - mean) ** 2 / variance
+        return float(-terms[~np.isnan(series.values)].sum() / 2)
+
+    def _coefficients(self, letter: str, first: int) -> Floats:
+        names = (f"{letter}{j}" for j in range(first, len(self.parameters) + 1))
+        return np.array([self.parameters[name] for name in names if name in self.parameters], float)
+
+
+class LinearEstimator(Estimator):
+    """An estimator whose answer is a `Gaussian` model."""
+
+    def predict(self, series: Series, estimate: Estimate) -> tuple[Floats, Floats]:
+        return Gaussian(estimate.values).predict(series)
+
+    def forecast(self, series: Series, estimate: Estimate, times: Floats, level: float) -> Forecast:
+        unknown = np.full(len(times), np.nan)
+        extended = Series(np.append(series.times, times), np.append(series.values, unknown))
+        mean, variance = (each[len(series) :] for each in self.predict(extended, estimate))
+        return Forecast.normal(times, mean, np.sqrt(variance), level)

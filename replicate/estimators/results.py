@@ -1,0 +1,82 @@
+"""What estimators return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from replicate.numerics.arrays import Floats
+
+OK = "ok"
+
+
+def error_column(quantity: str) -> str:
+    return f"{quantity}_se"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What one series gave: numbers, or text for a category.
+
+    A value counts unless it is missing or NaN, whatever the status.
+    """
+
+    values: Mapping[str, Any]
+    standard_errors: Mapping[str, float] = field(default_factory=dict)
+    status: str = OK
+    message: str = ""
+    log_likelihood: float | None = None
+
+
+@dataclass
+class Estimates:
+    """What several series gave, by column. `problems` holds (status, message) by row.
+
+    A column of numbers has NaN for a missing value, and a column of categories has None.
+    """
+
+    rows: int
+    columns: dict[str, NDArray[Any]] = field(default_factory=dict)
+    problems: dict[int, tuple[str, str]] = field(default_factory=dict)
+
+    def column(self, name: str, categorical: bool = False) -> NDArray[Any]:
+        """Return a column, adding it if it is new."""
+        if name not in self.columns:
+            self.columns[name] = np.full(self.rows, None if categorical else np.nan)
+        return self.columns[name]
+
+    def record(self, row: int, estimate: Estimate) -> None:
+        for name, value in estimate.values.items():
+            self.column(name, isinstance(value, str))[row] = value
+        for name, value in estimate.standard_errors.items():
+            self.column(error_column(name))[row] = value
+        if estimate.status != OK:
+            self.problems[row] = estimate.status, estimate.message
+
+    def fail(self, row: int, status: str, message: str) -> None:
+        self.problems[row] = status, message
+        for column in self.columns.values():
+            column[row] = None
+
+    def put(self, first: int, count: int, other: "Estimates") -> None:
+        """Copy the first `count` rows of `other` to the rows from `first` on."""
+        for name, column in other.columns.items():
+            self.column(name, column.dtype == object)[first : first + count] = column[:count]
+        self.problems |= {first + row: each for row, each in other.problems.items() if row < count}
+
+
+class Forecast(NamedTuple):
+    """At each time, the mean and the intervals of the highest density region."""
+
+    times: Floats
+    means: Floats
+    regions: list[list[tuple[float, float]]]
+
+    @classmethod
+    def normal(cls, times: Floats, means: Floats, sds: Floats, level: float) -> "Forecast":
+        reach = NormalDist().inv_cdf((1 + level) / 2) * sds
+        ends = zip((means - reach).tolist(), (means + reach).tolist(), strict=True)
+        return cls(times, means, [[pair] for pair in ends])

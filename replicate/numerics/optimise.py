@@ -1,0 +1,128 @@
+"""A compiled local minimiser for a few parameters, and the curvature at its answer."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from replicate.numerics.arrays import Floats
+from replicate.numerics.compiler import kernel, spliced
+from replicate.numerics.dense import backward, cholesky, forward
+
+CONVERGED, AT_BOUND, STALLED = range(3)
+
+_PROBE, _TOLERANCE, _ITERATIONS = 1e-4, 1e-8, 200
+
+Minimiser = Callable[[Floats, Floats, float, Any], tuple[float, int]]
+
+
+def minimiser(objective: Callable[[Floats, Any], float]) -> Minimiser:
+    """Return `minimise(x, box, reach, data)`, for a kernel to call.
+
+    It takes damped Newton steps of at most `reach`, from `x` and within the (2, n) `box`, and
+    leaves the answer in `x`. It returns the least value and how the search ended. The objective
+    is on the scale of a deviance, its parameters on a scale near 1. It may be infinite where it
+    is not defined, and is probed up to 1e-4 outside the box.
+    """
+
+    @spliced
+    def differentiate(x: Floats, value: float, data: Any, slope: Floats, bend: Floats) -> bool:
+        for i in range(len(x)):
+            at = x[i]
+            x[i] = at - _PROBE
+            below = objective(x, data)
+            x[i] = at + _PROBE
+            above = objective(x, data)
+            slope[i] = (above - below) / (2 * _PROBE)
+            bend[i, i] = (above - 2 * value + below) / _PROBE**2
+            for j in range(i):
+                other = x[j]
+                x[j] = other + _PROBE
+                both = (objective(x, data) - above) / _PROBE
+                bend[i, j] = (both - slope[j]) / _PROBE - bend[j, j] / 2
+                x[j] = other
+            x[i] = at
+            for j in range(i + 1):
+                if not np.isfinite(bend[i, j]):
+                    return False
+        return True
+
+    @spliced
+    def minimise(x: Floats, box: Floats, reach: float, data: Any) -> tuple[float, int]:
+        n = len(x)
+        slope, bend, step, trial = np.empty(n), np.empty((n, n)), np.empty(n), np.empty(n)
+        for i in range(n):
+            x[i] = min(max(x[i], box[0, i]), box[1, i])
+        value = objective(x, data)
+        if not np.isfinite(value):
+            return np.inf, STALLED
+        for _ in range(_ITERATIONS):
+            if not differentiate(x, value, data, slope, bend):
+                return value, AT_BOUND
+            gain, length, ending = _newton_step(x, box, slope, bend, reach, step)
+            if gain < _TOLERANCE:
+                return value, ending
+            found = np.inf
+            while not found < value:
+                if length * gain < _TOLERANCE:  # rounding now hides any fall
+                    return value, ending if gain < 1e-3 or ending == AT_BOUND else STALLED
+                for i in range(n):
+                    trial[i] = min(max(x[i] + length * step[i], box[0, i]), box[1, i])
+                found, length = objective(trial, data), length / 3
+            value = found
+            for i in range(n):
+                x[i] = trial[i]
+        return value, STALLED
+
+    return minimise
+
+
+@kernel
+def _newton_step(
+    x: Floats, box: Floats, slope: Floats, bend: Floats, reach: float, step: Floats
+) -> tuple[float, float, int]:
+    """Write the step. Return the fall that it promises, how much of it to try, and the ending."""
+    n, ending, size = len(x), CONVERGED, 1e-12
+    for i in range(n):
+        if (x[i] <= box[0, i] and slope[i] > 0) or (x[i] >= box[1, i] and slope[i] < 0):
+            ending, slope[i] = AT_BOUND, 0.0
+            for j in range(n):
+                bend[i, j] = bend[j, i] = 1.0 * (i == j)
+        size = max(size, abs(bend[i, i]))
+    factor, damping = np.empty((n, n)), 0.0
+    while True:
+        for i in range(n):
+            step[i] = -slope[i]
+            for j in range(i + 1):
+                factor[i, j] = bend[i, j] + damping * (i == j)
+        if cholesky(factor):
+            break
+        damping = max(4 * damping, 1e-9 * size)
+    forward(factor, step)
+    backward(factor, step)
+    gain, longest = 0.0, reach
+    for i in range(n):
+        gain, longest = gain - slope[i] * step[i], max(longest, abs(step[i]))
+    return gain, reach / longest, ending
+
+
+def jacobian(function: Callable[[Floats], Any], x: Floats, probe: float = 1e-5) -> Floats:
+    """Return central differences, with the parameters along the last axis."""
+    changes = [np.subtract(function(x + e), function(x - e)) for e in probe * np.eye(len(x))]
+    return np.asarray(np.stack(changes, -1) / (2 * probe))
+
+
+def standard_errors(
+    deviance: Callable[[Floats], float], x: Floats, natural: Callable[[Floats], Floats]
+) -> Floats:
+    """Return the errors of natural(x), from the curvature of −2 log L. NaN where it is flat."""
+    steps, bend = 1e-3 * np.eye(len(x)), np.empty((len(x), len(x)))
+    for i, j in itertools.combinations_with_replacement(range(len(x)), 2):
+        along, across = steps[i] + steps[j], steps[i] - steps[j]
+        change = deviance(x + along) + deviance(x - along)
+        bend[i, j] = bend[j, i] = (change - deviance(x + across) - deviance(x - across)) / 4e-6
+    slopes = jacobian(natural, x)
+    if not (np.isfinite(bend).all() and cholesky(bend)):
+        return np.full(len(slopes), np.nan)
+    return np.asarray(np.sqrt(2 * (np.linalg.solve(np.tril(bend), slopes.T) ** 2).sum(axis=0)))

@@ -1,0 +1,169 @@
+"""The rows of a published table, matched to cases: rows of statistics, or rows of counts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from replicate.data.table import Row, Table, is_missing
+from replicate.errors import OptionError, suggest
+from replicate.study.cases import DROPPED, OTHER, Case, Figure
+from replicate.study.grid import Token, axis_values, describe, label, token
+from replicate.study.schema import STATISTICS, Published
+
+_OF_NUMBERS = [name for name in STATISTICS if name != "share"]
+
+
+def _nearest(word: str, names: Sequence[str]) -> str | None:
+    """Return the name that `word` is, ignoring letter case unless that is ambiguous."""
+    alike = [name for name in names if name.casefold() == word.casefold()]
+    return word if word in names else alike[0] if len(alike) == 1 else None
+
+
+class _Rows(ABC):
+    def __init__(self, table: Table, cases: Sequence[Case], spec: Published) -> None:
+        self.table, self.spec = table, spec
+        self.known = axis_values([case.labels for case in cases])
+        self.columns = self._columns([*self.known, *self._headings(cases)])
+        self.keys = [name for name in self.known if name in self.columns]
+        self.tokens = {key: set(map(token, self.known[key])) for key in self.keys}
+        self.cases: dict[tuple[Token, ...], list[Case]] = {}
+        for case in cases:
+            self.cases.setdefault(tuple(token(case.labels[k]) for k in self.keys), []).append(case)
+
+    @abstractmethod
+    def _headings(self, cases: Sequence[Case]) -> list[str]:
+        """Return the headings that the table may have, besides the axes."""
+
+    @abstractmethod
+    def _figures(self, row: Row, fields: dict[str, str], cases: list[Case]) -> Iterator[Figure]: ...
+
+    def _columns(self, allowed: list[str]) -> list[str]:
+        header = self.table.header
+        columns: list[str] = []
+        for field in header.fields:
+            name = _nearest(field, allowed)
+            if name is None:
+                raise self.table.error(
+                    header, f"unknown column '{field}'; {suggest(field, allowed)}"
+                )
+            if name in columns:
+                raise self.table.error(header, f"the column '{name}' is given twice; keep one")
+            columns.append(name)
+        return columns
+
+    def figures(self) -> Iterator[Figure]:
+        seen: dict[tuple[Case, str, str], int] = {}
+        for row in self.table.rows:
+            fields = dict(zip(self.columns, row.fields, strict=True))
+            for figure in self._figures(row, fields, self._cases(row, fields)):
+                line = seen.setdefault((figure.case, figure.quantity, figure.statistic), row.line)
+                if line != row.line:
+                    raise self.table.error(row, f"this row repeats line {line}; keep one")
+                yield figure
+
+    def _cases(self, row: Row, fields: dict[str, str]) -> list[Case]:
+        cases = self.cases.get(tuple(self._token(row, key, fields[key]) for key in self.keys))
+        if not cases:
+            cell = describe({key: fields[key] for key in self.keys})
+            raise self.table.error(row, f"the study has no cell {cell}; add it, or remove this row")
+        for axis, value in cases[0].cell.items():
+            if any(case.cell[axis] != value for case in cases):
+                raise self.table.error(row, f"this row fits several cells; add a column '{axis}'")
+        return cases
+
+    def _token(self, row: Row, key: str, field: str) -> Token:
+        number = self.table.number(row, field)
+        found = token(field) if number is None else float(number)
+        if found in self.tokens[key]:
+            return found
+        labels = [label(value) for value in self.known[key]]
+        if (name := _nearest(field, labels)) is None:
+            raise self.table.error(
+                row,
+                f"no cell has {key} = {field or '(empty)'}; use one of: {', '.join(labels[:20])}",
+            )
+        return token(name)
+
+
+class NumberRows(_Rows):
+    def _headings(self, cases: Sequence[Case]) -> list[str]:
+        if _nearest("quantity", self.table.header.fields) is None:
+            raise self.table.error(
+                self.table.header, "add a column 'quantity' that names what is estimated"
+            )
+        return ["quantity", *_OF_NUMBERS]
+
+    def _figures(self, row: Row, fields: dict[str, str], cases: list[Case]) -> Iterator[Figure]:
+        offered = list(dict.fromkeys(q for case in cases for q in case.estimator.quantities))
+        quantity = _nearest(fields["quantity"], offered)
+        if quantity is None:
+            mend = suggest(fields["quantity"], offered)
+            raise self.table.error(row, f"no estimator gives '{fields['quantity']}'; {mend}")
+        for case in (case for case in cases if quantity in case.estimator.quantities):
+            if quantity in case.estimator.categories:
+                raise self.table.error(
+                    row, f"'{quantity}' is a category; give its counts, with published.counts"
+                )
+            for statistic, field in fields.items():
+                if statistic in STATISTICS and not is_missing(field):
+                    yield self._figure(row, case, quantity, statistic, field)
+
+    def _figure(self, row: Row, case: Case, quantity: str, statistic: str, field: str) -> Figure:
+        number = self.table.number(row, field)
+        if number is None or abs(number) > 1e300:
+            raise self.table.error(row, f"{statistic}: '{field}' is not a number; mend or empty it")
+        if statistic not in ("mean", "median", "bias") and number < 0:
+            raise self.table.error(row, f"{statistic}: {field} is negative; check the row")
+        if statistic in ("bias", "rmse", "coverage") and quantity not in case.truth:
+            raise self.table.error(
+                row, f"{statistic}: the model has no true {quantity} for '{case.name}'; empty it"
+            )
+        if statistic == "coverage" and quantity not in case.estimator.with_standard_errors:
+            raise self.table.error(
+                row, f"coverage: '{case.name}' gives no standard error for {quantity}; empty it"
+            )
+        if statistic == "coverage" and number > 1:
+            raise self.table.error(row, f"coverage: give {field} as a share, such as 0.95")
+        unit = Decimal(1).scaleb(int(number.as_tuple().exponent))
+        low, high = number - unit / 2, number + unit / 2
+        if self.spec.digits == "truncated":
+            low, high = number - unit * (number <= 0), number + unit * (number >= 0)
+        printed = format(number, "e" if 0 < abs(number) < 1e-4 else "g")
+        return Figure(case, quantity, statistic, printed, float(low), float(high))
+
+
+class CountRows(_Rows):
+    """Each row counts the categories of one quantity. What its total lacks was dropped."""
+
+    def _headings(self, cases: Sequence[Case]) -> list[str]:
+        self.quantity = str(self.spec.counts)
+        offered = {q: each for case in cases for q, each in case.estimator.categories.items()}
+        if self.quantity not in offered:
+            mend = suggest(self.quantity, offered)
+            raise OptionError("published.counts", f"no category is named '{self.quantity}'; {mend}")
+        return [*offered[self.quantity], "total"]
+
+    def _figures(self, row: Row, fields: dict[str, str], cases: list[Case]) -> Iterator[Figure]:
+        given = {name: field for name, field in fields.items() if name not in self.known}
+        if all(map(is_missing, given.values())):
+            return
+        counts = {name: self._count(row, name, field) for name, field in given.items()}
+        total, theirs = counts.pop("total", None), self.spec.replicates
+        listed = sum(counts.values())
+        total = listed if total is None else total
+        if not listed <= total <= theirs:
+            raise self.table.error(
+                row,
+                f"the counts add up to {listed} and the total is {total}, of {theirs} replicates; "
+                "check the row, and published.replicates",
+            )
+        rest = ((OTHER, total - listed), (DROPPED, theirs - total))
+        row_counts = *counts.items(), *((name, n) for name, n in rest if name not in counts)
+        for case in (case for case in cases if self.quantity in case.estimator.categories):
+            yield Figure(case, self.quantity, "share", str(total), total, total, "", row_counts)
+
+    def _count(self, row: Row, name: str, field: str) -> int:
+        number = self.table.number(row, field)
+        if number is None or number < 0 or number != int(number):
+            raise self.table.error(row, f"{name}: '{field}' is not a count; write 0 for none")
+        return int(number)

@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("table1", "thresholds", "linear")
+NAMES = ("table1", "thresholds", "linear", "delay", "levy")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

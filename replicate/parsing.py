@@ -23,7 +23,7 @@ def parse(schema: type[M], data: object, key: str = "") -> M:
         first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         cause, place = first.get("ctx", {}).get("error"), [key, *map(str, first["loc"])]
         if isinstance(cause, OptionError):
-            place.append(cause.key)
+            place.append(cause.key.lstrip("."))
         problem = cause.problem if isinstance(cause, OptionError) else _explain(schema, first)
         raise OptionError(".".join(filter(None, place)), problem) from None
 

@@ -17,6 +17,8 @@ MIN_REPLICATES = 50
 _DOMINANT_SHARE = 0.5
 # A Pareto shape of 0.5 has no variance. The margin allows for the error of its estimate.
 _NO_VARIANCE = 0.7
+# A relative spread below this is floating-point error, which says nothing of the distribution.
+_ROUNDING = 1e-11
 
 
 def two_sided(z: float) -> float:
@@ -68,10 +70,10 @@ def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: int) 
     published = min(max(value, low), high)
     if statistic == "coverage":
         return Evidence(fisher_z(round(value * ours), ours, round(published * theirs), theirs))
-    if math.isclose(value, published, rel_tol=1e-14):
-        published = value
-    if mcse == 0:
-        return Evidence(0.0 if value == published else math.copysign(math.inf, value - published))
+    rounding = _ROUNDING * float(np.abs(sample.values).max())
+    if mcse == 0 or np.ptp(sample.values) <= rounding:
+        alike = abs(value - published) <= rounding ** (2 if statistic == "variance" else 1)
+        return Evidence(0.0 if alike else math.copysign(math.inf, value - published))
     if statistic == "median":
         return Evidence((value - published) / (mcse * math.sqrt(1 + ours / theirs)))
 

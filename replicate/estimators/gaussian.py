@@ -10,6 +10,8 @@ import numpy as np
 from replicate.errors import EstimationError
 from replicate.estimators.base import Estimator, require_finite
 from replicate.estimators.results import Estimate, Forecast
+from replicate.models.base import Model
+from replicate.models.car import CAR
 from replicate.numerics.arrays import Floats, Series
 from replicate.numerics.kalman import run_filter
 
@@ -88,6 +90,13 @@ class Gaussian:
 
 class LinearEstimator(Estimator):
     """An estimator whose answer is a `Gaussian` model."""
+
+    def true_values(self, model: Model) -> dict[str, float]:
+        if not isinstance(model, CAR):
+            return {}
+        truth, fitted = model.gaussian_parameters(), set(self.quantities)
+        same_orders = {name for name in fitted ^ set(truth) if name[0] in "ab"} == set()
+        return {name: truth[name] for name in fitted & set(truth)} if same_orders else {}
 
     def predict(self, series: Series, estimate: Estimate) -> tuple[Floats, Floats]:
         return Gaussian(estimate.values).predict(series)

@@ -49,7 +49,7 @@ class Phillips(Estimator):
         series = series.observed()
         require_finite(series, self.shortest)
         h = series.mean_gap
-        if np.ptp(np.diff(series.times)) > 1e-4 * h:
+        if not series.is_regular:
             raise EstimationError("irregular", "phillips needs equal gaps; use approximate-mle")
         alpha, beta, _ = fit_arma(series.values)
         # The roots are z = 1 − w. Solving for w keeps its digits as z approaches 1.

@@ -2,6 +2,8 @@
 
 from replicate.models.base import Model
 from replicate.models.car import CAR
+from replicate.models.carma import CARMA
 from replicate.models.ctar import CTAR
+from replicate.models.sdde import SDDE
 
-MODELS: dict[str, type[Model]] = {model.kind: model for model in (CAR, CTAR)}
+MODELS: dict[str, type[Model]] = {model.kind: model for model in (CAR, CTAR, CARMA, SDDE)}

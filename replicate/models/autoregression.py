@@ -13,9 +13,11 @@ from replicate.models.simulate import Simulate
 from replicate.numerics.arrays import Floats
 from replicate.numerics.lanes import LANES
 from replicate.numerics.recursion import Recursion, Step
-from replicate.numerics.statespace import euler_step, exact_step
+from replicate.numerics.statespace import euler_step, exact_step, exponential_step
 from replicate.numerics.streams import Streams
 from replicate.options import MAX_ORDER, Number, Numbers, Options, Positive
+
+_STEPS = {"exact": exact_step, "exponential": exponential_step}
 
 Start = Callable[[Streams], Floats]
 """Gives the state at the start, as an (order, LANES) array."""
@@ -32,13 +34,17 @@ class Equation(Options):
     def order(self) -> int:
         return len(self.a)
 
+    @property
+    def moving_average(self) -> tuple[float, ...]:
+        return (1.0,)
+
     def coefficients(self) -> dict[str, float]:
         return {f"a{j}": value for j, value in enumerate(self.a, 1)} | {"c": self.c}
 
     def discretise(self, simulate: Simulate) -> Step:
-        scheme = exact_step if simulate.scheme == "exact" else euler_step
+        scheme = _STEPS.get(simulate.scheme, euler_step)
         with np.errstate(all="ignore"):  # an overflow shows as an exploded path
-            return scheme(self.a, self.c, self.sigma, simulate.dt)
+            return scheme(self.a, self.c, self.sigma, simulate.dt, self.moving_average)
 
 
 def fixed_start(simulate: Simulate, order: int) -> Start:

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterator
 from typing import ClassVar
 
+from replicate.errors import OptionError
 from replicate.models.simulate import Simulate
 from replicate.numerics.arrays import Floats
 from replicate.numerics.lanes import empty_block
@@ -29,6 +30,17 @@ class Model(Component):
 
     exact_at_any_step: ClassVar[bool] = False
     """Whether the `exact` scheme may go straight from one observation to the next."""
+
+    schemes: ClassVar[tuple[str, ...]] = ("exact", "euler", "binary", "exponential")
+
+    def check(self, simulate: Simulate, steps: int) -> None:
+        """Raise `OptionError` if a path of this many steps cannot be simulated."""
+        if simulate.scheme not in self.schemes:
+            raise OptionError(
+                "simulate.scheme",
+                f"{self.kind} has no scheme '{simulate.scheme}'; use {' or '.join(self.schemes)}",
+            )
+        self.sampler(simulate)
 
     @abstractmethod
     def parameters(self) -> dict[str, float]:

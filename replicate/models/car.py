@@ -1,6 +1,7 @@
 """The Gaussian continuous-time autoregression CAR(p)."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from replicate.errors import OptionError
 from replicate.models.autoregression import Equation, Start, chain_cost, chain_sampler, fixed_start
@@ -9,7 +10,7 @@ from replicate.models.linear import LinearTheory
 from replicate.models.simulate import Simulate
 from replicate.numerics.arrays import Floats
 from replicate.numerics.lanes import empty_block
-from replicate.numerics.statespace import companion, is_stable, stationary_covariance
+from replicate.numerics.statespace import companion, is_stable, stationary_root
 from replicate.numerics.streams import Streams
 from replicate.numerics.variates import fill_normal
 
@@ -26,7 +27,21 @@ class CAR(Equation, Model):
 
     @property
     def theory(self) -> LinearTheory:
-        return LinearTheory(self.a, sigma=self.sigma)
+        return LinearTheory(self.a, self.moving_average, self.sigma)
+
+    @property
+    def mean(self) -> float:
+        return -self.c / self.a[-1]
+
+    def autocovariance(self, lags: ArrayLike) -> Floats:
+        return self.theory.autocovariance(lags)
+
+    def spectral_density(self, frequencies: ArrayLike) -> Floats:
+        return self.theory.spectral_density(frequencies)
+
+    def gaussian_parameters(self) -> dict[str, float]:
+        """Return the parameters of the Gaussian model that has the same mean and covariance."""
+        return self.parameters()
 
     def parameters(self) -> dict[str, float]:
         return self.coefficients() | {"sigma": self.sigma}
@@ -47,7 +62,7 @@ class CAR(Equation, Model):
                 f"the model with a = {list(self.a)} is not stationary, since a root of its "
                 "polynomial has a real part of 0 or more; change model.a, or use start: zero",
             )
-        step = 0.0 if simulate.scheme == "exact" else simulate.dt
+        step = simulate.dt if simulate.scheme in ("euler", "binary") else 0.0
         roots = np.linalg.eigvals(companion(self.a))
         longest = float(np.min(-2 * roots.real / np.abs(roots) ** 2))
         if step and step >= longest * (1 - 1e-9):
@@ -56,11 +71,10 @@ class CAR(Equation, Model):
                 f"{simulate.scheme} steps of {step:g} are unstable for this model, so there is no "
                 f"stationary start; use a step below {longest:.4g}, or scheme: exact",
             )
-        root = self.sigma * np.linalg.cholesky(stationary_covariance(self.a, step))
-        mean = -self.c / self.a[-1]
+        root, mean = stationary_root(self.discretise(simulate)), -self.c / self.a[-1]
 
         def start(streams: Streams) -> Floats:
-            normals = empty_block(self.order)
+            normals = empty_block(root.shape[1])
             fill_normal(streams.state, normals)
             # Not a matrix product: BLAS may round the same sum differently in different lanes.
             state: Floats = (root[:, :, None] * normals).sum(axis=1)

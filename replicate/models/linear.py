@@ -23,7 +23,7 @@ class LinearTheory:
     def state_covariance(self) -> Floats:
         if not is_stable(self.a):
             raise ValueError(f"a = {list(self.a)} is not stationary, so it has no covariance")
-        return self.sigma**2 * stationary_covariance(self.a, b=self.b)
+        return self.sigma**2 * stationary_covariance(self.a, self.b)
 
     def _transitions(self, times: Floats) -> Floats:
         from scipy.linalg import expm  # slow to import, and a study does not need it
@@ -33,11 +33,14 @@ class LinearTheory:
         balanced = companion(self.a) * scale / scale[:, None]
         return np.asarray(expm(times[..., None, None] * balanced) * scale[:, None] / scale)
 
+    def response(self, times: Floats) -> Floats:
+        """Return the state at each time after a unit jump of sigma L."""
+        return self._transitions(times) @ noise_vector(self.a, self.b)
+
     def kernel(self, times: ArrayLike) -> Floats:
         """Return g(t), for which Y(t) = ∫ g(t − u) dL(u)."""
         t = np.asarray(times, float)
-        response = self._transitions(np.maximum(t, 0)) @ noise_vector(self.a, self.b)
-        return np.where(t >= 0, self.sigma * response[..., 0], 0.0)
+        return np.where(t >= 0, self.sigma * self.response(np.maximum(t, 0))[..., 0], 0.0)
 
     def derivative_covariances(self, lags: ArrayLike) -> Floats:
         """Return Cov(X_j(t + h), X_k(t)). For j < p − q, X_j is Y's j-th derivative."""

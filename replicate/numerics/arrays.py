@@ -32,6 +32,10 @@ class Series:
     def mean_gap(self) -> float:
         return float(self.times[-1] - self.times[0]) / (len(self) - 1)
 
+    @property
+    def is_regular(self) -> bool:
+        return bool(np.ptp(np.diff(self.times)) <= 1e-4 * self.mean_gap)
+
     def observed(self) -> "Series":
         """Return the series without its missing values, which are NaN."""
         known = ~np.isnan(self.values)

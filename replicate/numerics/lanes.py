@@ -186,6 +186,15 @@ def select(_typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     return _REALS(_MASK, yes, no), emit
 
 
+@intrinsic
+def any_lane(_typing: Any, mask: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], ir.IntType(LANES))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(_MASK), emit
+
+
 def _unary(name: str) -> Any:
     def typer(_typing: Any, vector: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:

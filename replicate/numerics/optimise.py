@@ -37,11 +37,11 @@ def minimiser(objective: Callable[[Floats, Any], float]) -> Minimiser:
             slope[i] = (above - below) / (2 * _PROBE)
             bend[i, i] = (above - 2 * value + below) / _PROBE**2
             for j in range(i):
-                other = x[j]
-                x[j] = other + _PROBE
-                both = (objective(x, data) - above) / _PROBE
-                bend[i, j] = (both - slope[j]) / _PROBE - bend[j, j] / 2
-                x[j] = other
+                other, both = x[j], -2 * value
+                for side in (-_PROBE, _PROBE):
+                    x[i], x[j] = at + side, other + side
+                    both += objective(x, data)
+                bend[i, j], x[j] = (both / _PROBE**2 - bend[i, i] - bend[j, j]) / 2, other
             x[i] = at
             for j in range(i + 1):
                 if not np.isfinite(bend[i, j]):
@@ -63,13 +63,14 @@ def minimiser(objective: Callable[[Floats, Any], float]) -> Minimiser:
             gain, length, ending = _newton_step(x, box, slope, bend, reach, step)
             if gain < _TOLERANCE:
                 return value, ending
-            found = np.inf
-            while not found < value:
-                if length * gain < _TOLERANCE:  # rounding now hides any fall
-                    return value, ending if gain < 1e-3 or ending == AT_BOUND else STALLED
+            while True:
                 for i in range(n):
                     trial[i] = min(max(x[i] + length * step[i], box[0, i]), box[1, i])
                 found, length = objective(trial, data), length / 3
+                if found < value:
+                    break
+                if length * gain < _TOLERANCE:  # rounding now hides any fall
+                    return value, ending if gain < 1e-3 or ending == AT_BOUND else STALLED
             value = found
             for i in range(n):
                 x[i] = trial[i]
@@ -85,26 +86,32 @@ def _newton_step(
     """Write the step. Return the fall that it promises, how much of it to try, and the ending."""
     n, ending, size = len(x), CONVERGED, 1e-12
     for i in range(n):
-        if (x[i] <= box[0, i] and slope[i] > 0) or (x[i] >= box[1, i] and slope[i] < 0):
-            ending, slope[i] = AT_BOUND, 0.0
-            for j in range(n):
-                bend[i, j] = bend[j, i] = 1.0 * (i == j)
-        size = max(size, abs(bend[i, i]))
-    factor, damping = np.empty((n, n)), 0.0
+        step[i], size = -slope[i], max(size, abs(bend[i, i]))
+    factor, damping, solved = np.empty((n, n)), 0.0, False
     while True:
+        # A parameter that the step would carry out of the box is held, and the rest solved again.
         for i in range(n):
-            step[i] = -slope[i]
+            if step[i] and abs(x[i] - box[int(step[i] > 0), i]) < 1e-7:
+                ending, slope[i], solved = AT_BOUND, 0.0, False
+                for j in range(n):
+                    bend[i, j] = bend[j, i] = size * (i == j)
+        if solved:
+            break
+        for i in range(n):
             for j in range(i + 1):
                 factor[i, j] = bend[i, j] + damping * (i == j)
-        if cholesky(factor):
-            break
-        damping = max(4 * damping, 1e-9 * size)
-    forward(factor, step)
-    backward(factor, step)
-    gain, longest = 0.0, reach
+        if solved := cholesky(factor):
+            for i in range(n):
+                step[i] = -slope[i]
+            forward(factor, step)
+            backward(factor, step)
+        else:
+            damping = max(4 * damping, 1e-9 * size)
+    gain, length = 0.0, 1.0
     for i in range(n):
-        gain, longest = gain - slope[i] * step[i], max(longest, abs(step[i]))
-    return gain, reach / longest, ending
+        room = min(reach, abs(x[i] - box[int(step[i] > 0), i]) + 1e-12)
+        gain, length = gain - slope[i] * step[i], min(length, room / abs(step[i]))
+    return gain, length, ending
 
 
 def jacobian(function: Callable[[Floats], Any], x: Floats, probe: float = 1e-5) -> Floats:

@@ -1,7 +1,7 @@
 """The recursion x ← F x + d + L z in lanes, with (F, d, L) chosen by the regime of x[0]."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,11 +39,21 @@ class Recursion:
         self.order, shocks = steps[0].loading.shape
         table = np.array([np.column_stack(step) for step in steps], order="C")
         floors = (-np.inf, *map(float, thresholds))
-        self._arguments = table, floors, unrolled(self.order), unrolled(shocks), binary
+        self._arguments = table, floors, unrolled(self.order), unrolled(shocks)
+        self._binary = binary
 
     def advance(self, streams: Words, state: Floats, path: Floats) -> None:
         """Step `state` once for each row of `path`, which receives x[0] before each step."""
-        _advance(streams, state, path, *self._arguments)
+        _advance(streams, state, path, *self._arguments, self._binary)
+
+    def drive(self, state: Floats, noise: Floats, path: Floats) -> None:
+        """Like `advance`, with the given noise."""
+        _drive(state, noise, path, self._arguments)
+
+
+@kernel
+def _drive(state: Floats, noise: Floats, path: Floats, arguments: Any) -> None:
+    _steps(state, noise, path, *arguments)
 
 
 @kernel

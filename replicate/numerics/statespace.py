@@ -45,13 +45,24 @@ def is_stable(a: Sequence[float]) -> bool:
     return True
 
 
-def euler_step(a: Sequence[float], c: float, sigma: float, step: float) -> Step:
-    e = np.eye(len(a))[-1]
-    transition = np.eye(len(a)) + step * companion(a)
-    return Step(transition, -c * step * e, sigma * math.sqrt(step) * e[:, None])
+def euler_step(
+    a: Sequence[float], c: float, sigma: float, step: float, b: Sequence[float] = (1.0,)
+) -> Step:
+    transition, shift = np.eye(len(a)) + step * companion(a), -c * step * np.eye(len(a))[-1]
+    return Step(transition, shift, sigma * math.sqrt(step) * noise_vector(a, b)[:, None])
 
 
-def exact_step(a: Sequence[float], c: float, sigma: float, step: float) -> Step:
+def exponential_step(
+    a: Sequence[float], c: float, sigma: float, step: float, b: Sequence[float] = (1.0,)
+) -> Step:
+    """Decay exactly, then add the whole increment."""
+    loading = euler_step(a, c, sigma, step, b).loading
+    return exact_step(a, c, sigma, step)._replace(loading=loading)
+
+
+def exact_step(
+    a: Sequence[float], c: float, sigma: float, step: float, b: Sequence[float] = (1.0,)
+) -> Step:
     """Return the exact Gaussian transition over `step`, stationary or not.
 
     The noise covariance is nearly singular at short steps, so it is never formed: quadrature
@@ -68,11 +79,12 @@ def exact_step(a: Sequence[float], c: float, sigma: float, step: float) -> Step:
     nodes, weights = np.polynomial.legendre.leggauss(p + 8)
     powers = np.vander((nodes + 1) / 2, len(terms), increasing=True)
     response = (powers @ np.array(terms)[:, :, -1]).T  # exp(A s) e at the nodes
+    to_noise = (powers @ (np.array(terms) @ noise_vector(a, b))).T
     weights = weights * short / 2
 
     # F − I keeps the digits of slow roots, which F itself would round away.
     change, shift = np.sum(terms[:0:-1], axis=0), response @ weights
-    loading = _triangular(response * np.sqrt(weights))
+    loading = _triangular(to_noise * np.sqrt(weights))
     for _ in range(doublings):
         loading = _triangular(np.hstack([loading + change @ loading, loading]))
         shift, change = 2 * shift + change @ shift, 2 * change + change @ change
@@ -85,17 +97,28 @@ def _triangular(root: Floats) -> Floats:
     return np.where(np.diag(lower) < 0, -lower, lower)
 
 
-def stationary_covariance(
-    a: Sequence[float], step: float = 0.0, b: Sequence[float] = (1.0,)
-) -> Floats:
-    """Return the state's stationary covariance at σ = 1: the process's, or its Euler chain's.
+def stationary_covariance(a: Sequence[float], b: Sequence[float] = (1.0,)) -> Floats:
+    """Return the state's stationary covariance at σ = 1.
 
-    It solves A P + P Aᵀ + step · A P Aᵀ + ψ ψᵀ = 0, in the time unit that makes ap = 1.
+    It solves A P + P Aᵀ + ψ ψᵀ = 0, in the time unit that makes ap = 1.
     """
     p, rate = len(a), a[-1] ** (1 / len(a))
     matrix, eye = companion([value / rate**j for j, value in enumerate(a, 1)]), np.eye(p)
-    system = np.kron(matrix, eye) + np.kron(eye, matrix) + step * rate * np.kron(matrix, matrix)
     scale = rate ** (np.arange(p) - p + 0.5)
     psi = noise_vector(a, b) / scale / math.sqrt(rate)
+    system = np.kron(matrix, eye) + np.kron(eye, matrix)
     unit = np.linalg.solve(system, -np.kron(psi, psi)).reshape(p, p)
     return np.asarray((unit + unit.T) / 2 * np.outer(scale, scale))
+
+
+def stationary_root(step: Step) -> Floats:
+    """Return a square root of a stable chain's stationary covariance, by doubling its step."""
+    transition, root = step.transition, step.loading
+    for _ in range(64):
+        root, transition = (
+            _triangular(np.hstack([root, transition @ root])),
+            transition @ transition,
+        )
+        if not np.abs(transition).max() > 1e-150:
+            break
+    return root

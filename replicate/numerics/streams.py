@@ -10,6 +10,8 @@ from replicate.numerics.lanes import LANES, Lanes, load, store
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+# A plain integer would turn a single word into a signed one.
+_1, _3, _11, _24, _40 = map(np.uint64, (1, 3, 11, 24, 40))
 
 
 class Streams:
@@ -53,7 +55,17 @@ def next_word(sfc: Lanes) -> tuple[Lanes, Lanes]:
     """Return 64 random bits and the next state: Doty-Humphrey's SFC64, as in NumPy."""
     a, b, c, counter = sfc
     word = a + b + counter
-    return word, (b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + word, counter + 1)
+    return word, (b ^ (b >> _11), c + (c << _3), ((c << _24) | (c >> _40)) + word, counter + _1)
+
+
+@inline
+def next_uniform(state: Words, lane: int) -> float:
+    """Advance one lane alone, and return a uniform variate on [0, 1)."""
+    sfc = state[0, lane], state[1, lane], state[2, lane], state[3, lane]
+    word, sfc = next_word(sfc)
+    for i in range(4):
+        state[i, lane] = sfc[i]
+    return float(word >> _11) / 2**53
 
 
 @kernel

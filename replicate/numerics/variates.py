@@ -43,11 +43,17 @@ _COSINE = _fitted(lambda x: np.cos(np.pi * np.sqrt(x)), 5, 0, 0.25)
 
 
 @inline
-def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
+def polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
     total = x * coefficients[0] + coefficients[1]
     for k in range(2, len(coefficients)):
         total = total * x + coefficients[k]
     return total
+
+
+@inline
+def uniform(word: Lanes) -> Lanes:
+    """Return a uniform variate on (0, 1] from a word's top 52 bits."""
+    return 2.0 - as_reals((word >> 12) | _ONE)
 
 
 @inline
@@ -56,7 +62,7 @@ def _minus_two_log(x: Lanes) -> Lanes:
     shifted = as_words(x) + (_SINGLE_ONE - _ROOT_HALF)
     exponent = as_reals((shifted >> 23) | _TWO_TO_23) - (2.0**23 + 127 + 32)
     f = as_reals((shifted & _MANTISSA) + _ROOT_HALF) - 1.0
-    return f * _polynomial(_LOG, f) - exponent * (2 * math.log(2))
+    return f * polynomial(_LOG, f) - exponent * (2 * math.log(2))
 
 
 @inline
@@ -70,8 +76,8 @@ def box_muller(word: Lanes) -> tuple[Lanes, Lanes]:
     fraction = as_reals((low >> 23 << 14) | (_SINGLE_ONE | 1 << 13)) - 1.0
     radius = sqrt(_minus_two_log(to_singles(high) + fraction))
     turn = as_reals(((low << 1) & _MANTISSA) | (_SINGLE_ONE | 1)) - 1.5
-    x = as_words(radius * _polynomial(_COSINE, turn * turn)) ^ ((low << 9) & 1 << 31)
-    return widen(as_reals(x)), widen(radius * (turn * _polynomial(_SINE, turn * turn)))
+    x = as_words(radius * polynomial(_COSINE, turn * turn)) ^ ((low << 9) & 1 << 31)
+    return widen(as_reals(x)), widen(radius * (turn * polynomial(_SINE, turn * turn)))
 
 
 @kernel

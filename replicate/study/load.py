@@ -139,7 +139,7 @@ class _Resolver:
         schedule = observe.schedule(simulate)
         simulation = Simulation(self.seed, model, simulate, schedule.steps)
         if simulation not in self.simulations:
-            model.sampler(simulate)
+            model.check(simulate, schedule.steps)
         return self.simulations.setdefault(simulation, simulation), schedule
 
     def _case(self, cell: grid.Cell, name: str, simulation: Simulation, schedule: Schedule) -> Case:

@@ -8,9 +8,21 @@ scheduler-address: null  # tcp://host:8786 sends all work to that dask scheduler
 
 replicate:
   chunk-seconds: 0.5     # the rough cost of one task, and so the most that a kill can lose
+  worker-timeout: 120    # seconds to wait while a scheduler has no worker
+  jobs: 4                # the jobs that --cluster starts
 
 # Dask's own sections are handed to it as they are.
 distributed:
   comm:
     timeouts:
       connect: 5s
+
+# For `replicate submit` and `replicate run --cluster slurm`, under dask-jobqueue's own keys.
+jobqueue:
+  slurm:
+    queue: null            # the partition
+    account: null
+    walltime: 00:30:00
+    cores: 1
+    memory: 2GiB           # for each job
+    job-script-prologue: []  # shell lines, such as: module load python

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from replicate.analysis.aggregate import Outcome
-from replicate.engine.run import Watcher, open_backend, run_study
+from replicate.analysis.outcome import Outcome
+from replicate.engine.run import Precision, Watcher, open_backend, run_to_precision
 from replicate.engine.settings import read_settings
 from replicate.errors import InputError
 from replicate.report.progress import Console
 from replicate.report.terminal import render
 from replicate.store.folder import ResultsFolder
-from replicate.study.load import load_studies
+from replicate.study.load import load_one
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -43,12 +43,23 @@ class Results:
         return _frame(self._outcome.comparison())
 
     @cached_property
+    def differences(self) -> pd.DataFrame:
+        """Paired differences between estimators that share data."""
+        return _frame(self._outcome.paired())
+
+    @cached_property
     def replicates(self) -> pd.DataFrame:
         """Every estimate. It is read from the parts when first asked for."""
         return _frame(self._outcome.folder.read_replicates())
 
     def __repr__(self) -> str:
         return "\n".join(render(self._outcome))
+
+    def _repr_html_(self) -> str:
+        from replicate.report.html import fragment
+        from replicate.report.page import Page
+
+        return fragment(Page(self._outcome, {}))
 
 
 def _frame(table: Any) -> pd.DataFrame:
@@ -65,24 +76,32 @@ def run(
     results: str | os.PathLike[str] = "results",
     workers: int | None = None,
     scheduler: str | None = None,
+    cluster: str | None = None,
+    jobs: int | None = None,
     client: "Client | None" = None,
     dask_config: str | os.PathLike[str] | None = None,
+    precision: float | None = None,
+    max_replicates: int | None = None,
     progress: bool = True,
 ) -> Results:
     """Compute what is missing of a study, store it, and judge it against the published table.
 
     `study` is a file or a bundled study's name. `where` maps axes, or "estimator", to a value or
-    a list of values. Give at most one of `workers`, `scheduler` (an address) and `client`; a
-    client of yours is left open. Raises `InputError` before any work starts, or
+    a list of values. Give at most one of `workers`, `scheduler` (an address), `cluster` and
+    `client`; a client of yours is left open. Raises `InputError` before any work starts, or
     `IncompleteError` once it has.
     """
-    if client is not None and (workers or scheduler):
-        raise InputError("client excludes workers and scheduler; give one of the three")
-    studies = load_studies([study], replicates, seed, where or {})
-    if len(studies) > 1:
-        raise InputError(f"{study}: holds {len(studies)} studies; run them one at a time")
-    settings = read_settings(Path(dask_config) if dask_config else None, workers, scheduler)
-    folder = ResultsFolder(Path(results), studies[0])
-    folder.prepare()
+    if client is not None and (workers or scheduler or cluster):
+        raise InputError("client excludes workers, scheduler and cluster; give one of the four")
+    loaded, goal = (
+        load_one(study, replicates, seed, where or {}),
+        Precision(precision, max_replicates),
+    )
+    config = Path(dask_config) if dask_config else None
+    settings = read_settings(config, workers, scheduler, cluster, jobs)
+    folder, watcher = (
+        ResultsFolder(Path(results), loaded).prepare(),
+        Console() if progress else Watcher(),
+    )
     with open_backend(settings, client) as backend:
-        return Results(run_study(folder, backend, settings, Console() if progress else Watcher()))
+        return Results(run_to_precision(folder, backend, settings, watcher, goal))

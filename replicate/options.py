@@ -54,6 +54,14 @@ class Component(Options):
     def identity(self) -> dict[str, Any]:
         return {"kind": self.kind, **super().identity()}
 
+    def spelt_out(self) -> dict[str, Any]:
+        return {"kind": self.kind, **self.model_dump()}
+
+    @property
+    def revision(self) -> object:
+        """What stands for the code: the version or, for the user's own, a digest."""
+        return self.version
+
 
 def require_increasing(values: tuple[float, ...]) -> tuple[float, ...]:
     if list(values) != sorted(set(values)):

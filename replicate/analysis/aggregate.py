@@ -1,161 +1,121 @@
-"""From stored parts to the three tables: replicates, summary and comparison."""
+"""From stored parts to summaries and verdicts."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
-
-import pyarrow as pa
+import contextlib
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 
 from replicate.analysis.evidence import Evidence, weigh, weigh_counts
-from replicate.analysis.shares import Compared, Shares
-from replicate.analysis.summary import Sample, Statistic
+from replicate.analysis.outcome import Difference, Judged, Outcome, Problem
+from replicate.analysis.shares import Shares
+from replicate.analysis.summary import Sample, Statistic, paired
 from replicate.analysis.verdict import Verdict, judge
-from replicate.estimators.results import OK, error_column
-from replicate.numerics.arrays import Floats
+from replicate.estimators.results import CATEGORY, OK, error_column
 from replicate.store.folder import ResultsFolder
-from replicate.store.parts import CATEGORY
-from replicate.study.cases import DROPPED, Case, Figure, Study
+from replicate.store.rows import Rows, stored_rows
+from replicate.study.cases import DROPPED, Case, Figure
+
+Visit = Callable[[Case, str, Sample | Shares], None]
+"""Is shown each quantity's estimates while they are in memory."""
+
+_PENDING = Verdict("inconclusive")
+# A column with more kinds of text than this is not a category, and gets no shares.
+_MOST_CATEGORIES = 1000
 
 
-class Judged(NamedTuple):
-    figure: Figure
-    ours: Statistic
-    evidence: Evidence
-    verdict: Verdict
-    counts: Sequence[Compared] = ()
-
-
-class Problem(NamedTuple):
-    """The replicates of a case that share a status other than ok, and the first of them."""
-
-    case: Case
-    status: str
-    replicates: int
-    first: int
-    message: str
-
-
-@dataclass
-class Outcome:
-    """What a study's stored replicates amount to."""
-
-    folder: ResultsFolder
-    statistics: dict[Case, dict[str, dict[str, Statistic]]] = field(default_factory=dict)
-    """By case, quantity and statistic."""
-    judged: list[Judged] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-
-    @property
-    def study(self) -> Study:
-        return self.folder.study
-
-    @property
-    def verdicts(self) -> Counter[str]:
-        return Counter(each.verdict.name for each in self.judged)
-
-    def summary(self) -> pa.Table:
-        rows = [
-            case.labels
-            | {"quantity": quantity, "statistic": name, **statistic._asdict()}
-            | {"failed": self.study.replicates - statistic.replicates}
-            for case in self.study.cases
-            for quantity, statistics in self.statistics[case].items()
-            for name, statistic in statistics.items()
-        ]
-        return self.folder.table("summary", rows)
-
-    def comparison(self) -> pa.Table:
-        """A row of counts gives a line per category, each with the row's p-value and verdict."""
-        rows = []
-        for figure, ours, evidence, verdict, counts in self.judged:
-            theirs = sum(each.published for each in counts)
-            lines = [
-                (f"{figure.quantity}={name}", published / theirs, share.value, z)
-                for name, published, share, z in counts
-            ] or [(figure.quantity, float(figure.printed), ours.value, evidence.z)]
-            rows += [
-                figure.labels
-                | dict(zip(("quantity", "published", "value", "z"), line, strict=True))
-                | {"p_value": evidence.p_value, "verdict": verdict.name, "note": verdict.note}
-                for line in lines
-            ]
-        return self.folder.table("comparison", rows)
-
-
-def aggregate(folder: ResultsFolder) -> Outcome:
-    """Build and store the tables, holding one simulation's replicates at a time."""
+def aggregate(folder: ResultsFolder, visit: Visit | None = None, store: bool = True) -> Outcome:
+    """Summarise and judge a study whose replicates are all stored, and store the tables."""
     study, outcome = folder.study, Outcome(folder)
     paper, theirs = study.paper, study.paper.replicates if study.paper else 0
-    figures: dict[Case, list[Figure]] = {case: [] for case in study.cases}
+    figures: dict[tuple[Case, str], list[Figure]] = defaultdict(list)
     for figure in paper.figures if paper else ():
-        figures[figure.case].append(figure)
+        figures[figure.case, figure.quantity].append(figure)
 
     weighed: dict[Figure, Judged] = {}
-    with folder.replicates_writer() as append:
-        for case, rows in folder.stored_rows():
-            append(case, rows)
-            samples, shares = samples_of(case, rows), shares_of(rows)
-            outcome.statistics[case] = {name: each.statistics for name, each in samples.items()} | {
-                f"{name}={category}": {"share": each.share([category])}
-                for name, each in shares.items()
-                for category in each.counts
-            }
-            outcome.problems += _problems(case, rows)
-            weighed |= {f: _weighed(f, samples, shares, theirs) for f in figures[case]}
+    same_cell: list[Rows] = []
+    with folder.replicates_writer() if store else contextlib.nullcontext() as append:
+        for rows in stored_rows(study, folder.parts):
+            if append:
+                append(rows)
+            case, statistics = rows.case, outcome.statistics.setdefault(rows.case, {})
+            for name, found in _quantities(rows):
+                if isinstance(found, Sample):
+                    statistics[name] = found.statistics
+                else:
+                    statistics |= {f"{name}={c}": {"share": found.share([c])} for c in found.counts}
+                weighed |= {f: _weighed(f, found, theirs) for f in figures.get((case, name), ())}
+                if visit:
+                    visit(case, name, found)
+                del found
+            outcome.problems += _problems(rows)
+            same_cell = [each for each in same_cell if each.case.cell is case.cell]
+            outcome.differences += [d for other in same_cell for d in _differences(rows, other)]
+            same_cell.append(rows)
 
     if paper:
-        evidence = [weighed[figure].evidence for figure in paper.figures]
-        verdicts = judge(evidence, [f.reason for f in paper.figures], paper.level, paper.family)
-        pairs = zip(paper.figures, verdicts, strict=True)
-        outcome.judged = [weighed[figure]._replace(verdict=verdict) for figure, verdict in pairs]
-    folder.write("summary", outcome.summary())
-    folder.write("comparison", outcome.comparison())
+        judged = [weighed.get(figure) or _weighed(figure, None, theirs) for figure in paper.figures]
+        evidence, reasons = [each.evidence for each in judged], [f.reason for f in paper.figures]
+        verdicts = judge(evidence, reasons, paper.level, paper.family)
+        outcome.judged = [j._replace(verdict=v) for j, v in zip(judged, verdicts, strict=True)]
+    if store:
+        folder.write("summary", outcome.summary())
+        folder.write("differences", outcome.paired())
+        folder.write("comparison", outcome.comparison())
     return outcome
 
 
-def _weighed(
-    figure: Figure, samples: dict[str, Sample], shares: dict[str, Shares], theirs: int
-) -> Judged:
-    pending = Verdict("inconclusive")
-    if figure.counts:
-        ours = shares[figure.quantity]
-        row = ours.compare(dict(figure.counts))
+def _numeric(rows: Rows) -> list[str]:
+    errors = set(map(error_column, rows.names))
+    return [name for name in rows.names if name not in errors and not name.endswith(CATEGORY)]
+
+
+def _quantities(rows: Rows) -> Iterator[tuple[str, Sample | Shares]]:
+    truth = rows.case.truth
+    for name in _numeric(rows):
+        covered = name in truth and error_column(name) in rows.names
+        errors = rows.numbers(error_column(name)) if covered else None
+        yield name, Sample.of(rows.numbers(name), truth.get(name), errors)
+    for name in (name for name in rows.names if name.endswith(CATEGORY)):
+        counts: Counter[str] = Counter()
+        for piece in (piece for piece in rows.pieces(name) if name in piece.column_names):
+            entries = piece[name].drop_null().value_counts().to_pylist()
+            counts.update({entry["values"]: entry["counts"] for entry in entries})
+        if len(counts) <= _MOST_CATEGORIES:
+            ordered = Counter(dict(sorted(counts.items())))
+            ordered[DROPPED] += rows.count - counts.total()
+            yield name.removesuffix(CATEGORY), Shares(+ordered)
+
+
+def _weighed(figure: Figure, found: Sample | Shares | None, theirs: int) -> Judged:
+    if figure.counts and isinstance(found, Shares):
+        row = found.compare(dict(figure.counts))
         worst = max(row, key=lambda each: abs(each.z))
-        return Judged(figure, worst.ours, weigh_counts(row, ours.replicates), pending, row)
-    sample = samples[figure.quantity]
-    evidence = weigh(sample, figure.statistic, figure.low, figure.high, theirs)
-    return Judged(figure, sample.statistics[figure.statistic], evidence, pending)
+        return Judged(figure, worst.ours, weigh_counts(row, found.replicates), _PENDING, row)
+    if isinstance(found, Sample) and figure.statistic in found.statistics:
+        evidence = weigh(found, figure.statistic, figure.low, figure.high, theirs)
+        return Judged(figure, found.statistics[figure.statistic], evidence, _PENDING)
+    # A plug-in's quantities are not known until it has run.
+    absent = f"'{figure.case.name}' gave no {figure.statistic} of '{figure.quantity}'"
+    return Judged(figure, Statistic(math.nan, math.nan, 0), Evidence(math.nan, absent), _PENDING)
 
 
-def samples_of(case: Case, rows: pa.Table) -> dict[str, Sample]:
-    def column(name: str) -> Floats | None:
-        return rows[name].to_numpy() if name in numbers else None
-
-    truth, numbers = case.truth, [field.name for field in rows.schema if field.type == pa.float64()]
-    errors = set(map(error_column, numbers))
-    return {
-        name: Sample.of(rows[name].to_numpy(), truth.get(name), column(error_column(name)))
-        for name in numbers
-        if name not in errors
-    }
+def _differences(rows: Rows, other: Rows) -> Iterator[Difference]:
+    truth, theirs = rows.case.truth, other.case.truth
+    for name in (name for name in _numeric(rows) if name in other.names):
+        common = truth.get(name) if truth.get(name) == theirs.get(name) else None
+        statistics = paired(rows.numbers(name), other.numbers(name), common)
+        yield Difference(rows.case, other.case.name, name, statistics)
 
 
-def shares_of(rows: pa.Table) -> dict[str, Shares]:
-    found = {}
-    for name in (name for name in rows.column_names if name.endswith(CATEGORY)):
-        counts = rows[name].fill_null(DROPPED).value_counts().to_pylist()
-        ordered = sorted(counts, key=lambda each: (each["values"] == DROPPED, each["values"]))
-        found[name.removesuffix(CATEGORY)] = Shares({e["values"]: e["counts"] for e in ordered})
-    return found
-
-
-def _problems(case: Case, rows: pa.Table) -> list[Problem]:
-    found = []
-    for entry in rows["status"].value_counts().to_pylist():
-        if (status := entry["values"]) != OK:
-            first = rows["status"].index(status).as_py()
-            found.append(
-                Problem(case, status, entry["counts"], first, rows["message"][first].as_py())
-            )
-    return found
+def _problems(rows: Rows) -> list[Problem]:
+    found: dict[str, Problem] = {}
+    done = 0
+    for piece in rows.pieces("message"):
+        for entry in piece["status"].value_counts().to_pylist():
+            if (status := entry["values"]) != OK:
+                first = piece["status"].index(status).as_py()
+                new = Problem(rows.case, status, 0, done + first, piece["message"][first].as_py())
+                known = found.get(status, new)
+                found[status] = known._replace(replicates=known.replicates + entry["counts"])
+        done += len(piece)
+    return list(found.values())

@@ -71,11 +71,14 @@ def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: int) 
     if statistic == "coverage":
         return Evidence(fisher_z(round(value * ours), ours, round(published * theirs), theirs))
     rounding = _ROUNDING * float(np.abs(sample.values).max())
-    if mcse == 0 or np.ptp(sample.values) <= rounding:
+    if np.ptp(sample.values) <= rounding:
         alike = abs(value - published) <= rounding ** (2 if statistic == "variance" else 1)
         return Evidence(0.0 if alike else math.copysign(math.inf, value - published))
     if statistic == "median":
-        return Evidence((value - published) / (mcse * math.sqrt(1 + ours / theirs)))
+        # The sign test holds for any distribution, ties included.
+        above, below = int((sample.values > high).sum()), int((sample.values < low).sum())
+        excess = max(2 * above - ours - 1, 0) - max(2 * below - ours - 1, 0)
+        return Evidence(excess / math.sqrt(ours * (1 + ours / theirs)))
 
     errors = sample.values - (sample.truth or 0.0) if statistic == "rmse" else sample.deviations
     squares = errors**2
@@ -91,6 +94,9 @@ def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: int) 
     # Hill's estimate needs a few hundred values before it can tell a power law from skew.
     if ours >= 200 and tail_index(sample.values) > _NO_VARIANCE:
         return Evidence(z, "tails too heavy: the estimates seem to have no variance", lambda: 1.0)
+    if ours > 10_000:  # waiting would keep the whole sample in memory
+        settled = robust() if abs(z) > 1 else 1.0
+        return Evidence(z, doubt, lambda: settled)
     return Evidence(z, doubt, robust)
 
 

@@ -31,6 +31,8 @@ class Sample:
         cls, values: Floats, truth: float | None = None, standard_errors: Floats | None = None
     ) -> "Sample":
         kept = np.isfinite(values)
+        if kept.all():
+            return cls(values, truth, standard_errors)
         return cls(values[kept], truth, None if standard_errors is None else standard_errors[kept])
 
     @cached_property
@@ -71,6 +73,17 @@ class Sample:
             "sd": _root(variance),
             "median": Statistic(middle, (high - low) / (2 * Z_95) if n > 1 else math.nan, int(n)),
         }
+
+
+def paired(one: Floats, other: Floats, truth: float | None) -> dict[str, Statistic]:
+    """Return by how much one estimator exceeds another, where both gave a value."""
+    both = np.isfinite(one) & np.isfinite(other)
+    one, other = one[both], other[both]
+    with np.errstate(all="ignore"):
+        found = {"mean": _mean(one - other)}
+        if truth is not None:
+            found["mse"] = _mean((one - other) * (one + other - 2 * truth))
+    return found
 
 
 def _mean(values: Floats) -> Statistic:

@@ -9,8 +9,15 @@ from typing import Annotated, Any
 
 import typer
 
+from replicate.cli.check import check
+from replicate.cli.fit import fit
 from replicate.cli.list import list_bundled
+from replicate.cli.new import new, schema
+from replicate.cli.replay import replay
+from replicate.cli.report import report
 from replicate.cli.run import run
+from replicate.cli.status import status
+from replicate.cli.submit import job, submit
 from replicate.cli.validate import validate
 from replicate.errors import IncompleteError, InputError, printable
 from replicate.version import __version__
@@ -48,22 +55,23 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**options)
         except InputError as error:
-            message, status = str(error), 2
+            message, code = str(error), 2
         except IncompleteError as error:
-            message, status = str(error), 3
+            message, code = str(error), 3
         except KeyboardInterrupt:
-            message, status = "Interrupted. What finished is stored; run again to resume.", 3
+            message, code = "Interrupted. What finished is stored; run again to resume.", 3
         else:
             return
         print(printable(message), file=sys.stderr)
-        raise typer.Exit(status)
+        raise typer.Exit(code)
 
     return guarded
 
 
-_COMMANDS: dict[str, Callable[..., None]] = {"run": run, "validate": validate, "list": list_bundled}
-for _name, _command in _COMMANDS.items():
-    app.command(_name)(_with_exit_status(_command))
+for _command in (run, check, report, submit, status, replay, fit, validate, new, schema):
+    app.command()(_with_exit_status(_command))
+app.command("list")(_with_exit_status(list_bundled))
+app.command(hidden=True)(_with_exit_status(job))
 
 
 def main() -> None:

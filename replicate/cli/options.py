@@ -26,6 +26,10 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run on this dask scheduler: tcp://host:8786.")
 ]
+Cluster = Annotated[
+    str | None, Option(metavar="QUEUE", help="Start workers on slurm, pbs, sge or lsf.")
+]
+Jobs = Annotated[int | None, Option(metavar="N", help="With --cluster, the jobs to start.")]
 DaskConfig = Annotated[
     Path | None, Option(metavar="FILE", help="Read this in place of ./dask_config.yaml.")
 ]

@@ -1,5 +1,9 @@
 """`replicate run`."""
 
+from typing import Annotated
+
+from typer import Option
+
 from replicate.cli import options as o
 
 
@@ -11,10 +15,22 @@ def run(
     results: o.ResultsDir = o.RESULTS,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
+    cluster: o.Cluster = None,
+    jobs: o.Jobs = None,
     dask_config: o.DaskConfig = None,
+    precision: Annotated[
+        float | None,
+        Option(metavar="X", help="Add replicates until every mean's Monte Carlo error is below X."),
+    ] = None,
+    max_replicates: Annotated[
+        int | None,
+        Option(
+            metavar="N", help="The cap for --precision. The default is 100 times the first run."
+        ),
+    ] = None,
 ) -> None:
     """Compute what is missing, store it, and print it beside the published table."""
-    from replicate.engine.run import open_backend, run_study
+    from replicate.engine.run import Precision, open_backend, run_to_precision
     from replicate.engine.settings import read_settings
     from replicate.report.progress import Console
     from replicate.report.terminal import show
@@ -22,12 +38,11 @@ def run(
     from replicate.study.load import load_studies
 
     loaded = load_studies(studies, replicates, seed, o.conditions(where))
-    settings = read_settings(dask_config, workers, scheduler)
-    folders = [ResultsFolder(results, study) for study in loaded]
-    for folder in folders:
-        folder.prepare()
+    settings = read_settings(dask_config, workers, scheduler, cluster, jobs)
+    goal = Precision(precision, max_replicates)
+    folders = [ResultsFolder(results, study).prepare() for study in loaded]
     with open_backend(settings) as backend:
         for i, folder in enumerate(folders):
-            outcome = run_study(folder, backend, settings, Console())
+            outcome = run_to_precision(folder, backend, settings, Console(), goal)
             print(end="\n" if i else "")
             show(outcome)

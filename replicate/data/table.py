@@ -116,3 +116,11 @@ def _squared(table: Table) -> Table:
         if fields != names:
             rows.append(Row(row.line, [fields[i] for i in kept]))
     return Table(table.file, Row(table.header.line, [names[i] for i in kept]), rows)
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Put a quote before text that a spreadsheet would run as a formula, or a reader skip."""
+    is_number = bool(_NUMBER.fullmatch(text.lower()))
+    return (
+        f"'{text}" if text.lstrip(" ").startswith(tuple("=+-@'#\t\r")) and not is_number else text
+    )

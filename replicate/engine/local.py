@@ -1,6 +1,7 @@
 """Chunks on this machine, through dask's local scheduler."""
 
 import contextlib
+import faulthandler
 import os
 import signal
 import threading
@@ -10,10 +11,11 @@ from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
+from dask.local import get_async, synchronous_executor
+
 from replicate.engine.compute import compute
-from replicate.engine.plan import Chunk
+from replicate.engine.plan import Chunk, keeps_crashing
 from replicate.engine.settings import Pool
-from replicate.errors import IncompleteError
 from replicate.store.parts import Part, Parts
 
 # Roughly how long a process takes to start and to load its kernels.
@@ -30,22 +32,55 @@ class Local:
 
     def execute(self, chunks: Sequence[Chunk], parts: Parts, done: Callable[[Chunk], None]) -> None:
         """Compute and store each chunk, calling `done` as it finishes."""
-        from dask.local import get_async, synchronous_executor
-
-        # The scheduler starts with the highest keys, and the chunks come dearest first.
-        keyed = {("chunk", len(chunks) - i): chunk for i, chunk in enumerate(chunks)}
-        graph = {key: (_store, chunk, chunk.part(parts)) for key, chunk in keyed.items()}
-        hooks = None, None, None, lambda key, *_: done(keyed[key]), None
         workers = min(self.workers, len(chunks))
-        pool: contextlib.AbstractContextManager[Executor]
+        # The user's code gets processes of its own, so that a crash in it cannot end the run.
+        apart = any(chunk.runs_plugins for chunk in chunks) or _gil_bound(chunks, workers)
         if self.pool == "synchronous":
-            pool, workers = contextlib.nullcontext(synchronous_executor), 1
-        elif self.pool == "processes" or (self.pool == "auto" and _gil_bound(chunks, workers)):
-            pool = _processes(workers)
+            _schedule(synchronous_executor, 1, chunks, parts, done, set())
+        elif self.pool == "processes" or (self.pool == "auto" and apart):
+            _in_processes(workers, chunks, parts, done)
         else:
-            pool = ThreadPoolExecutor(workers)
-        with pool as executor:
-            get_async(executor.submit, workers, graph, list(graph), callbacks=[hooks])
+            with ThreadPoolExecutor(workers) as executor:
+                _schedule(executor, workers, chunks, parts, done, set())
+
+
+def _schedule(
+    executor: Executor,
+    workers: int,
+    chunks: Sequence[Chunk],
+    parts: Parts,
+    done: Callable[[Chunk], None],
+    started: set[Chunk],
+) -> None:
+    # The scheduler starts with the highest keys, and the chunks come dearest first.
+    keyed = {("chunk", len(chunks) - i): chunk for i, chunk in enumerate(chunks)}
+    graph = {key: (_store, chunk, chunk.part(parts)) for key, chunk in keyed.items()}
+    before, after = (lambda key, *_: started.add(keyed[key])), lambda key, *_: done(keyed[key])
+    get_async(
+        executor.submit, workers, graph, list(graph), callbacks=[(None, None, before, after, None)]
+    )
+
+
+def _in_processes(
+    workers: int, chunks: Sequence[Chunk], parts: Parts, done: Callable[[Chunk], None]
+) -> None:
+    """When a worker dies, run each chunk that was under way alone, to find if one is to blame."""
+    left = dict.fromkeys(chunks)
+
+    def finished(chunk: Chunk) -> None:
+        del left[chunk]
+        done(chunk)
+
+    def survives(some: Sequence[Chunk], count: int, started: set[Chunk]) -> bool:
+        with contextlib.suppress(BrokenExecutor), _processes(count) as executor:
+            _schedule(executor, count, some, parts, finished, started)
+            return True
+        return False
+
+    while left and not survives(list(left), workers, started := set[Chunk]()):
+        for suspect in [chunk for chunk in left if chunk in started] or list(left)[:1]:
+            if not (survives([suspect], 1, set()) or survives([suspect], 1, set())):
+                raise keeps_crashing(suspect)
 
 
 def _gil_bound(chunks: Sequence[Chunk], workers: int) -> bool:
@@ -70,11 +105,6 @@ def _processes(workers: int) -> Iterator[Any]:
     )
     try:
         yield executor
-    except BrokenExecutor:
-        raise IncompleteError(
-            "a worker process died, perhaps for lack of memory; run again to resume, "
-            "with fewer --workers if it recurs"
-        ) from None
     finally:
         executor.shutdown(kill_workers=True)
 
@@ -88,4 +118,5 @@ def _follow_parent(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    faulthandler.disable()  # the parent names the chunk, which says more than this dump
     threading.Thread(target=watch, daemon=True).start()

@@ -2,9 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from replicate.errors import IncompleteError
+from replicate.models.plugin import Plugin
 from replicate.numerics.lanes import LANES
 from replicate.store.parts import Part, Parts
 from replicate.study.cases import Case, Simulation, Study
@@ -18,7 +22,7 @@ _SHORTEST = 0.02
 _DRIVING = 0.15
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chunk:
     """Some replicates of one simulation, for the cases that lack them."""
 
@@ -28,6 +32,11 @@ class Chunk:
     stop: int
 
     @property
+    def runs_plugins(self) -> bool:
+        components = self.simulation.model, *(case.estimator for case in self.cases)
+        return any(isinstance(each, Plugin) for each in components)
+
+    @cached_property
     def seconds(self) -> float:
         """A rough cost, good for comparing chunks."""
         each = self.simulation.cost + sum(case.cost for case in self.cases)
@@ -46,12 +55,23 @@ class Chunk:
         return f"replicates {self.start} to {self.stop - 1} of {self.cases[0]}"
 
 
-def missing(study: Study, parts: Parts) -> list[Chunk]:
-    """Return the work that no stored part holds, in as few pieces as possible."""
+def keeps_crashing(chunk: Chunk) -> IncompleteError:
+    return IncompleteError(
+        f"the chunk with {chunk} keeps crashing its worker, perhaps for lack of memory; what "
+        "finished is stored, and `replicate replay` runs one replicate alone"
+    )
+
+
+def missing(study: Study, parts: Parts, promised: Iterable[Part] = ()) -> list[Chunk]:
+    """Return the work that no stored or promised part holds, in as few pieces as possible."""
+    coming = defaultdict(list)
+    for part in promised:
+        coming[part.path.parent.name].append(part)
     return [
         gap
         for simulation, cases in study.simulations.items()
-        for gap in _gaps(simulation, cases, parts.stored(simulation), study.replicates)
+        for stored in [parts.stored(simulation) + coming[simulation.fingerprint]]
+        for gap in _gaps(simulation, cases, stored, study.replicates)
     ]
 
 

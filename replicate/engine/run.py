@@ -2,18 +2,21 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Protocol
 
-from replicate.analysis.aggregate import Outcome, aggregate
+from replicate.analysis.aggregate import Visit, aggregate
+from replicate.analysis.outcome import Outcome
 from replicate.engine.local import Local
 from replicate.engine.plan import Chunk, missing, split
 from replicate.engine.settings import Settings
-from replicate.errors import IncompleteError
+from replicate.errors import IncompleteError, InputError
 from replicate.numerics.compiler import on_compile
 from replicate.store.folder import ResultsFolder
 from replicate.store.parts import DamagedPartError, Parts
+from replicate.study.schema import MAX_REPLICATES
 
 
 class Backend(Protocol):
@@ -22,6 +25,20 @@ class Backend(Protocol):
 
     def execute(self, chunks: Sequence[Chunk], parts: Parts, done: Callable[[Chunk], None]) -> None:
         """Compute and store each chunk, calling `done` as it finishes."""
+
+
+@dataclass(frozen=True)
+class Precision:
+    error: float | None = None
+    cap: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.error is not None and not self.error > 0:
+            raise InputError(f"--precision must be above 0, not {self.error:g}")
+        if self.cap is not None and not (self.error and 1 <= self.cap <= MAX_REPLICATES):
+            raise InputError(
+                f"--max-replicates goes with --precision, from 1 to {MAX_REPLICATES:,}"
+            )
 
 
 class Watcher:
@@ -39,48 +56,86 @@ class Watcher:
 
 @contextlib.contextmanager
 def open_backend(settings: Settings, client: Any = None) -> Iterator[Backend]:
-    if client is None and not settings.address:
+    if client is None and not (settings.address or settings.cluster):
         yield Local(1 if settings.pool == "synchronous" else settings.workers, settings.pool)
         return
-    from replicate.engine import remote  # distributed is slow to import
+    from replicate.engine import jobqueue, remote  # distributed is slow to import
 
     if client is not None:
-        yield remote.Remote(client)
+        yield remote.Remote(client, settings.worker_timeout)
     else:
-        with remote.connect(settings) as backend:
+        with (jobqueue.start if settings.cluster else remote.connect)(settings) as backend:
             yield backend
 
 
 def run_study(
-    folder: ResultsFolder, backend: Backend, settings: Settings, watcher: Watcher
+    folder: ResultsFolder,
+    backend: Backend,
+    settings: Settings,
+    watcher: Watcher,
+    visit: Visit | None = None,
 ) -> Outcome:
     """Bring a prepared results folder up to date with its study."""
-    study, parts = folder.study, folder.parts
+    study, parts, workers = folder.study, folder.parts, backend.workers
     started, clock, computed = datetime.now(UTC), time.perf_counter(), 0
     for note in study.notes:
         watcher.say(note)
     # A damaged part may show only when it is read, and sends us back to compute it again.
     for _ in range(3):
-        chunks = split(missing(study, parts), settings.chunk_seconds, backend.workers)
+        chunks = split(missing(study, parts), settings.chunk_seconds, workers)
         while parts.notes:
             watcher.say(parts.notes.pop(0))
         if chunks:
+            folder.write_manifest({})  # so that `status` knows what is being run
             _execute(chunks, folder, backend, watcher)
             computed += len(chunks)
-        try:
-            outcome = aggregate(folder)
-        except DamagedPartError:
-            continue
-        if not computed:
-            watcher.say(f"{study.name}: nothing to compute; all replicates are stored")
         seconds = round(time.perf_counter() - clock, 3)
-        timing = {"started": started.isoformat(timespec="seconds"), "seconds": seconds}
-        folder.write_manifest(timing | {"chunks_computed": computed, "workers": backend.workers})
-        return outcome
+        timing = {"started": started.isoformat(timespec="seconds"), "compute_seconds": seconds}
+        with contextlib.suppress(DamagedPartError):
+            counts = {"chunks_computed": computed, "workers": workers}
+            outcome = finish(folder, timing | counts, visit)
+            if not computed:
+                watcher.say(f"{study.name}: nothing to compute; all replicates are stored")
+            return outcome
     raise IncompleteError(
         f"{parts.folder}: parts keep being lost or damaged; check the disk, or choose another "
         "folder with --results"
     )
+
+
+def finish(
+    folder: ResultsFolder, timing: Mapping[str, object], visit: Visit | None = None
+) -> Outcome:
+    """Build the tables and the manifest of a study whose replicates are all stored."""
+    clock = time.perf_counter()
+    outcome = aggregate(folder, visit)
+    folder.write_manifest({**timing, "summary_seconds": round(time.perf_counter() - clock, 3)})
+    return outcome
+
+
+def run_to_precision(
+    folder: ResultsFolder, backend: Backend, settings: Settings, watcher: Watcher, goal: Precision
+) -> Outcome:
+    """Run, then add replicates while the largest error of a mean or share is above the goal.
+
+    Each count follows from the results at the one before, so the last is the same every time.
+    """
+    cap = goal.cap or min(100 * folder.study.replicates, MAX_REPLICATES)
+    while True:
+        outcome, study = run_study(folder, backend, settings, watcher), folder.study
+        worst = outcome.largest_error
+        if not goal.error or worst < goal.error:
+            return outcome
+        reached = (
+            f"{study.name}: the largest error at {study.replicates:,} replicates is {worst:.2g}"
+        )
+        if study.replicates >= cap:
+            watcher.say(f"{reached}, above {goal.error:g}; raise --max-replicates to go on")
+            return outcome
+        needed = study.replicates * min(1.15 * (worst / goal.error) ** 2, 100)
+        count = min(cap, max(int(float(f"{needed:.1e}")), study.replicates + 1))
+        watcher.say(f"{reached}; going on to {count:,}")
+        folder = ResultsFolder(folder.path.parent, replace(study, replicates=count))
 
 
 def _execute(

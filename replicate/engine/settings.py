@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from pydantic import ConfigDict
+
+from replicate.engine.resources import Resources
 from replicate.errors import InputError, OptionError, suggest
 from replicate.options import Count, Options, Positive
 from replicate.parsing import parse
@@ -13,6 +16,7 @@ from replicate.study.document import Document, read_document
 from replicate.study.locate import CONFIG_NAME
 
 MAX_WORKERS = 1024
+CLUSTERS = ("slurm", "pbs", "sge", "lsf")
 
 Pool = Literal["auto", "threads", "processes", "synchronous"]
 
@@ -25,6 +29,14 @@ _DASK_SECTIONS = (
 
 class _Ours(Options):
     chunk_seconds: Positive = 0.5
+    worker_timeout: Positive = 120
+    jobs: Count = 4
+
+
+class _Queues(Options):
+    model_config = ConfigDict(extra="ignore")
+
+    slurm: Resources = Resources()
 
 
 class _Keys(Options):
@@ -32,6 +44,7 @@ class _Keys(Options):
     num_workers: Count | None = None
     scheduler_address: str | None = None
     replicate: _Ours = _Ours()
+    jobqueue: _Queues = _Queues()
 
 
 @dataclass(frozen=True)
@@ -40,19 +53,31 @@ class Settings:
     workers: int = 1
     address: str | None = None
     chunk_seconds: float = 0.5
+    worker_timeout: float = 120
+    cluster: str | None = None
+    jobs: int = 4
+    slurm: Resources = field(default_factory=Resources)
     dask: Mapping[str, Any] = field(default_factory=dict)
     """Dask's own options, by dotted key."""
 
 
 def read_settings(
-    config: Path | None = None, workers: int | None = None, scheduler: str | None = None
+    config: Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    cluster: str | None = None,
+    jobs: int | None = None,
 ) -> Settings:
     """Read `config`, or else dask_config.yaml in the current folder if there is one."""
     import dask.config
     from dask.system import CPU_COUNT
 
-    if workers is not None and scheduler is not None:
-        raise InputError("--workers and --scheduler exclude each other; give one")
+    if sum(each is not None for each in (workers, scheduler, cluster)) > 1:
+        raise InputError("--workers, --scheduler and --cluster exclude each other; give one")
+    if cluster is not None and cluster not in CLUSTERS:
+        raise InputError(f"--cluster {cluster}: unknown queue system; {suggest(cluster, CLUSTERS)}")
+    if jobs is not None and not (cluster and jobs >= 1):
+        raise InputError("--jobs goes with --cluster, and must be 1 or more")
     if workers is not None and not 1 <= workers <= MAX_WORKERS:
         raise InputError(f"--workers must be from 1 to {MAX_WORKERS}, not {workers}")
     path = config or Path(CONFIG_NAME)
@@ -70,8 +95,12 @@ def read_settings(
     return Settings(
         pool=keys.scheduler,
         workers=workers or min(keys.num_workers or CPU_COUNT, MAX_WORKERS),
-        address=None if workers else scheduler or keys.scheduler_address,
+        address=None if workers or cluster else scheduler or keys.scheduler_address,
         chunk_seconds=keys.replicate.chunk_seconds,
+        worker_timeout=keys.replicate.worker_timeout,
+        cluster=cluster,
+        jobs=jobs or keys.replicate.jobs,
+        slurm=keys.jobqueue.slurm,
         dask=dict(_flatten(theirs, "")),
     )
 
@@ -91,7 +120,8 @@ def _own_keys(merged: Mapping[str, Any], document: Document) -> _Keys:
         if variable in os.environ:
             raise InputError(f"the environment variable {variable}: {error.problem}") from None
         places = {".".join(place).replace("-", "_"): place for place in document.lines}
-        raise document.error(places.get(error.key, ()), error.problem) from None
+        key = error.key if error.key in places else error.key.rpartition(".")[0]
+        raise document.error(places.get(key, ()), error.problem) from None
 
 
 def _flatten(section: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

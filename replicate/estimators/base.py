@@ -1,8 +1,8 @@
 """What an estimator provides."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -33,6 +33,14 @@ class Estimator(Component):
     holds_gil: ClassVar[bool] = True
     """Whether `estimate` spends its time in Python, and so needs processes to run in parallel."""
 
+    draws: ClassVar[bool] = False
+    """Whether it needs random numbers, which `caller` then hands it."""
+
+    @property
+    def open_ended(self) -> bool:
+        """Whether its quantities are known only once it has run."""
+        return False
+
     @property
     @abstractmethod
     def quantities(self) -> tuple[str, ...]:
@@ -60,6 +68,10 @@ class Estimator(Component):
     @abstractmethod
     def estimate(self, series: Series) -> Estimate:
         """Estimate from one series, or raise `EstimationError`."""
+
+    def caller(self) -> Callable[[Any, Callable[[], np.random.Generator]], Estimate]:
+        """Return a function of one replicate's data and the maker of its own generator."""
+        return lambda series, _rng: self.estimate(series)
 
     def streams(self, schedule: Schedule) -> bool:
         """Return whether `accumulator` serves these observation times."""

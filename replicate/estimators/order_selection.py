@@ -51,8 +51,11 @@ class OrderSelection(Estimator):
         return self.at_order(self.max_order)
 
     def identity(self) -> dict[str, Any]:
-        inner = self._highest
-        return {"kind": self.kind, "estimator": inner.identity(), "version": inner.version}
+        return {"kind": self.kind, "estimator": self._highest.identity()}
+
+    @property
+    def revision(self) -> object:
+        return self.version, self._highest.version
 
     @property
     def quantities(self) -> tuple[str, ...]:

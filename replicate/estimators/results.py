@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from replicate.numerics.arrays import Floats
 
 OK = "ok"
+CATEGORY = "="
+"""Ends the name of a column of categories, where it might clash with one of numbers."""
 
 
 def error_column(quantity: str) -> str:
@@ -41,12 +43,23 @@ class Estimates:
     rows: int
     columns: dict[str, NDArray[Any]] = field(default_factory=dict)
     problems: dict[int, tuple[str, str]] = field(default_factory=dict)
+    error: BaseException | None = None
+    """The first exception of the user's code, for its traceback."""
 
     def column(self, name: str, categorical: bool = False) -> NDArray[Any]:
         """Return a column, adding it if it is new."""
         if name not in self.columns:
             self.columns[name] = np.full(self.rows, None if categorical else np.nan)
-        return self.columns[name]
+        column = self.columns[name]
+        if categorical != column.dtype.hasobject:
+            # A plug-in gave both numbers and text under one name, so the text goes beside it.
+            if not categorical:
+                self.columns[name + CATEGORY], self.columns[name] = (
+                    column,
+                    np.full(self.rows, np.nan),
+                )
+            return self.column(name + CATEGORY * categorical, categorical)
+        return column
 
     def record(self, row: int, estimate: Estimate) -> None:
         for name, value in estimate.values.items():
@@ -56,8 +69,8 @@ class Estimates:
         if estimate.status != OK:
             self.problems[row] = estimate.status, estimate.message
 
-    def fail(self, row: int, status: str, message: str) -> None:
-        self.problems[row] = status, message
+    def fail(self, row: int, status: str, message: str, error: BaseException | None = None) -> None:
+        self.problems[row], self.error = (status, message), self.error or error
         for column in self.columns.values():
             column[row] = None
 
@@ -65,6 +78,7 @@ class Estimates:
         """Copy the first `count` rows of `other` to the rows from `first` on."""
         for name, column in other.columns.items():
             self.column(name, column.dtype == object)[first : first + count] = column[:count]
+        self.error = self.error or other.error
         self.problems |= {first + row: each for row, each in other.problems.items() if row < count}
 
 

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from replicate.errors import OptionError
 from replicate.models.simulate import Simulate
-from replicate.numerics.arrays import Integers
+from replicate.numerics.arrays import Floats, Integers
 from replicate.numerics.lanes import LANES
 from replicate.numerics.streams import Streams
 from replicate.options import Count, Number, Options, Positive, require_increasing
@@ -45,11 +45,18 @@ class Schedule:
         """The number of observations; with random gaps, its mean."""
         return len(self.given) or self.steps // self.stride + 1
 
+    @property
+    def times(self) -> Floats:
+        """The observation times, where they are not random."""
+        return self._fixed() * np.float64(self.step)
+
+    def _fixed(self) -> Integers:
+        return np.array(self.given) if self.given else np.arange(self.count) * self.stride
+
     def points(self, streams: Streams) -> list[Integers]:
         """Return the observed points of each lane. Random ones are independent of the path."""
         if self.gaps == "equal":
-            fixed = np.array(self.given) if self.given else np.arange(self.count) * self.stride
-            return [fixed] * LANES
+            return [self._fixed()] * LANES
         own = streams.branch(f"{self.gaps} gaps of {self.stride}")
         return [self._draw(own.generator(lane)) for lane in range(LANES)]
 

@@ -1,6 +1,7 @@
 """Array types, and the observed series that estimators take."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,11 +23,15 @@ class Series:
             object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), np.float64))
         if self.times.ndim != 1 or self.times.shape != self.values.shape:
             raise ValueError("times and values must be one-dimensional and of one length")
-        if not np.all(self.times[1:] > self.times[:-1]):
+        if not (self.times[1:] > self.times[:-1]).all():
             raise ValueError("times must increase")
 
     def __len__(self) -> int:
         return len(self.times)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        """Let NumPy's functions take a series for its values."""
+        return np.array(self.values, dtype, copy=copy)
 
     @property
     def mean_gap(self) -> float:

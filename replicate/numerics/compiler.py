@@ -16,18 +16,16 @@ import numba
 from numba.core import event, serialize
 from numba.core.compiler_lock import global_compiler_lock
 
+from replicate.version import digest_of
+
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parents[1]
 
-
-def source_digest(package: Path = _PACKAGE) -> str:
-    """Hash every file that may hold a kernel: numba alone misses an edit to a callee."""
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    for layer in ("numerics", "models", "estimators"):
-        for file in sorted((package / layer).rglob("*.py")):
-            digest.update(file.read_bytes())
-    return digest.hexdigest()[:16]
+@functools.cache
+def _cache_key() -> str:
+    """Cover every file that may hold a kernel: numba alone misses an edit to a callee."""
+    source = digest_of("options.py", "numerics/**/*.py", "models/**/*.py", "estimators/**/*.py")
+    return f"{source}-{numba.__version__}-{sys.implementation.cache_tag}"
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -41,7 +39,7 @@ def _cache_roots() -> Iterator[Path]:
 @functools.cache
 def _cache_folder() -> Path | None:
     for root in _cache_roots():
-        folder = root / "replicate-mc" / source_digest()
+        folder = root / "replicate-mc" / _cache_key()
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from replicate.numerics.arrays import Floats
-from replicate.numerics.compiler import kernel, spliced
+from replicate.numerics.compiler import inline, kernel, spliced
 from replicate.numerics.dense import backward, cholesky, forward
 
 CONVERGED, AT_BOUND, STALLED = range(3)
@@ -79,6 +79,13 @@ def minimiser(objective: Callable[[Floats, Any], float]) -> Minimiser:
     return minimise
 
 
+@inline
+def _room(x: Floats, box: Floats, step: Floats, i: int) -> float:
+    """Return how far a parameter can go in the direction of its step."""
+    room: float = box[1, i] - x[i] if step[i] > 0 else x[i] - box[0, i]
+    return room if step[i] != 0 else np.inf
+
+
 @kernel
 def _newton_step(
     x: Floats, box: Floats, slope: Floats, bend: Floats, reach: float, step: Floats
@@ -91,7 +98,7 @@ def _newton_step(
     while True:
         # A parameter that the step would carry out of the box is held, and the rest solved again.
         for i in range(n):
-            if step[i] and abs(x[i] - box[int(step[i] > 0), i]) < 1e-7:
+            if _room(x, box, step, i) < 1e-7:
                 ending, slope[i], solved = AT_BOUND, 0.0, False
                 for j in range(n):
                     bend[i, j] = bend[j, i] = size * (i == j)
@@ -100,7 +107,8 @@ def _newton_step(
         for i in range(n):
             for j in range(i + 1):
                 factor[i, j] = bend[i, j] + damping * (i == j)
-        if solved := cholesky(factor):
+        solved = cholesky(factor)
+        if solved:
             for i in range(n):
                 step[i] = -slope[i]
             forward(factor, step)
@@ -109,7 +117,7 @@ def _newton_step(
             damping = max(4 * damping, 1e-9 * size)
     gain, length = 0.0, 1.0
     for i in range(n):
-        room = min(reach, abs(x[i] - box[int(step[i] > 0), i]) + 1e-12)
+        room = min(reach, _room(x, box, step, i) + 1e-12)
         gain, length = gain - slope[i] * step[i], min(length, room / abs(step[i]))
     return gain, length, ending
 

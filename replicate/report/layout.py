@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from replicate.analysis.aggregate import Judged, Outcome
+from replicate.analysis.outcome import Judged, Outcome
 from replicate.analysis.summary import Statistic
 from replicate.report.text import plural
 from replicate.study.cases import Case
@@ -30,13 +30,21 @@ class Row(NamedTuple):
 class Section:
     """One estimator's rows: a label for each axis and the quantity, then the statistics."""
 
-    estimator: str
+    caption: str
     headings: list[str]
     statistics: list[str]
     rows: list[Row]
     published: bool
     categories: list[str]
     """The columns of a table of counts, which has these in place of statistics."""
+
+    def stubs(self) -> list[list[str]]:
+        """Return the labels, leaving one out where the row above has the same ones up to it."""
+        rows = [row.labels for row in self.rows]
+        return [
+            ["" if j and row[: i + 1] == rows[j - 1][: i + 1] else row[i] for i in range(len(row))]
+            for j, row in enumerate(rows)
+        ]
 
 
 @dataclass(frozen=True)
@@ -67,8 +75,27 @@ def arrange(outcome: Outcome) -> Layout:
         counts = [count for each in judged for count in each.counts]
         seen = {count.category for count in counts if count.published or count.ours.value}
         categories = [c for c in dict.fromkeys(count.category for count in counts) if c in seen]
-        sections.append(Section(name, headings, statistics, rows, bool(judged), categories))
+        if categories and outcome.study.axes:  # every row has the same quantity
+            headings, rows = headings[:-1], [Row(row.labels[:-1], row.entries) for row in rows]
+        caption = f"Estimator: {name}"
+        sections.append(Section(caption, headings, statistics, rows, bool(judged), categories))
+    sections += [] if outcome.judged else _paired(outcome)
     return Layout(sections, list(notes))
+
+
+def _paired(outcome: Outcome) -> list[Section]:
+    """Set each later estimator against the first."""
+    pairs: dict[str, list[Row]] = {}
+    for case, versus, quantity, statistics in outcome.differences:
+        if versus == outcome.study.cases[0].name:
+            entries = {name: Entry(each) for name, each in statistics.items()}
+            row = Row([*map(label, case.cell.values()), quantity], entries)
+            pairs.setdefault(f"Paired differences: {case.name} less {versus}", []).append(row)
+    headings = [*outcome.study.axes, "quantity"]
+    return [
+        Section(caption, headings, list(max((r.entries for r in rows), key=len)), rows, False, [])
+        for caption, rows in pairs.items()
+    ]
 
 
 def _summarised(outcome: Outcome, name: str) -> Iterator[tuple[tuple[Case, str], dict[str, Entry]]]:
@@ -82,7 +109,12 @@ def count_cells(entry: Entry, categories: list[str]) -> list[tuple[str, str]]:
     """Return each published count, and ours scaled to the paper's number of replicates."""
     counts = {each.category: each for each in entry.judged.counts} if entry.judged else {}
     theirs = sum(each.published for each in counts.values())
-    return [(str(counts[c].published), f"{counts[c].ours.value * theirs:.0f}") for c in categories]
+    return [
+        (str(counts[c].published), f"{counts[c].ours.value * theirs:.0f}")
+        if c in counts
+        else ("", "")
+        for c in categories
+    ]
 
 
 def tally(outcome: Outcome) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from replicate.analysis.aggregate import Outcome
+from replicate.analysis.outcome import Outcome
 from replicate.errors import printable
 from replicate.report.layout import Entry, Section, arrange, count_cells, describe_run, tally
 from replicate.report.text import plural, with_error
@@ -32,7 +32,7 @@ def render(outcome: Outcome, colour: bool = False) -> Iterator[str]:
     for section in layout.sections:
         yield ""
         if len(layout.sections) > 1:
-            yield from wrap(f"Estimator: {section.estimator}")
+            yield from wrap(section.caption)
         yield from _section(section, colour)
     if layout.notes:
         yield ""
@@ -53,21 +53,14 @@ def wrap(text: str, indent: str = "") -> list[str]:
 
 def _section(section: Section, colour: bool) -> Iterator[str]:
     rows = section.rows[:_MOST_ROWS]
-    labels = []
-    for i, heading in enumerate(section.headings):
-        # As in print, a label is left out where the row above has the same ones up to it.
-        cells = [
-            "" if j and row.labels[: i + 1] == rows[j - 1].labels[: i + 1] else row.labels[i]
-            for j, row in enumerate(rows)
-        ]
-        labels.append(_left([_shortened(cell) for cell in (heading, *cells)]))
+    columns = zip(section.headings, *section.stubs()[:_MOST_ROWS], strict=True)
+    labels = [_left([_shortened(cell) for cell in column]) for column in columns]
     stub = ["", *_joined(labels)]
     groups = [
         _group(name, [row.entries.get(name) for row in rows], section.published)
         for name in section.statistics
     ]
     if section.categories:
-        stub = ["", *_joined(labels[:-1])] if labels[:-1] else stub
         groups = _counts([row.entries["share"] for row in rows], section.categories)
     gap = " " if section.categories else "   "
     while groups:
@@ -141,7 +134,7 @@ def _coloured(line: str) -> str:
 
 def _problems(outcome: Outcome) -> Iterator[str]:
     yield "Fits that are not ok (a missing estimate is left out of the statistics):"
-    for case, status, count, first, message in outcome.problems[:_MOST_PROBLEMS]:
-        yield from wrap(f"- {case}: {count:,} {status} (replicate {first}: {message})", "  ")
+    for problem in outcome.problems[:_MOST_PROBLEMS]:
+        yield from wrap(f"- {problem}", "  ")
     if (more := len(outcome.problems) - _MOST_PROBLEMS) > 0:
         yield f"- and {more:,} more; see the status column of replicates.parquet"

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import tempfile
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -57,3 +58,28 @@ def require_known_format(written: int, path: Path) -> None:
             f"{path}: has format {written}, newer than this release's {FORMAT}; upgrade "
             "replicate-mc, or choose another folder with --results"
         )
+
+
+def require_writable(*paths: Path | None) -> None:
+    """Refuse an output file that cannot be written, before any work is spent on it."""
+    for path in filter(None, paths):
+        try:
+            if path.is_dir():
+                raise InputError(f"{path}: is a folder; give a file's name")
+            if not _is_device(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=path.parent).close()
+        except OSError as error:
+            raise InputError(
+                f"{path}: cannot be written ({error.strerror}); choose another"
+            ) from None
+
+
+def _is_device(path: Path) -> bool:
+    return path.is_symlink() or (path.exists() and not path.is_file())
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write atomically, unless the path is a link or a pipe, which a rename would replace."""
+    with contextlib.nullcontext(path) if _is_device(path) else atomically(path) as target:
+        target.write_text(text, "utf-8", "replace", "\n")

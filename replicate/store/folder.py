@@ -8,19 +8,21 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from replicate.errors import InputError
-from replicate.estimators.results import error_column
+from replicate.estimators.results import CATEGORY, error_column
 from replicate.options import Component
 from replicate.store.files import FORMAT, atomically, require_known_format, stamped, write_table
-from replicate.store.parts import CATEGORY, Parts
+from replicate.store.parts import Parts
+from replicate.store.rows import Rows, stored_rows
 from replicate.study.cases import Case, Study
 from replicate.study.grid import label
+from replicate.study.load import load_study
 from replicate.version import __version__
 
 _ROW_GROUP = 250_000
@@ -29,6 +31,9 @@ _REPLICATE = {"estimator": _TEXT, "replicate": _WHOLE, "status": _TEXT, "message
 _FIGURE = {"estimator": _TEXT, "quantity": _TEXT, "statistic": _TEXT}
 _TABLES = {
     "summary": _FIGURE | {"value": _REAL, "mcse": _REAL, "replicates": _WHOLE, "failed": _WHOLE},
+    "differences": {"estimator": _TEXT, "versus": _TEXT}
+    | _FIGURE
+    | {"value": _REAL, "mcse": _REAL, "replicates": _WHOLE},
     "comparison": _FIGURE
     | dict.fromkeys(("published", "value", "z", "p_value"), _REAL)
     | {"verdict": _TEXT, "note": _TEXT},
@@ -44,20 +49,30 @@ def _axis_type(values: Sequence[object]) -> pa.DataType:
     return _REAL if kinds == {float} else _TEXT
 
 
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """Return the last run's manifest, or nothing: it is rebuilt, and parts do not rely on it."""
+    path = folder / "manifest.json"
+    try:
+        manifest: dict[str, Any] = json.loads(path.read_bytes())
+        written = int(manifest["format"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+    require_known_format(written, path)
+    return manifest
+
+
 class ResultsFolder:
     def __init__(self, results: Path, study: Study) -> None:
         self.path, self.study = results / study.name, study
         self.parts = Parts(self.path / "parts")
         self._axes = {axis: _axis_type(values) for axis, values in study.axes.items()}
 
-    def prepare(self) -> None:
+    def manifest(self) -> dict[str, Any]:
+        return read_manifest(self.path)
+
+    def prepare(self) -> Self:
         """Create the folder. Refuse it if it cannot be written, or if a later release wrote it."""
-        manifest = self.path / "manifest.json"
-        try:
-            written = int(json.loads(manifest.read_bytes())["format"])
-        except (OSError, ValueError, KeyError, TypeError):
-            written = FORMAT  # the manifest is rebuilt, and each part carries its own format
-        require_known_format(written, manifest)
+        self.manifest()
         try:
             for folder in (self.path, self.parts.folder):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -67,6 +82,7 @@ class ResultsFolder:
                 f"{self.path}: the results folder cannot be written ({error.strerror}); "
                 "choose another with --results DIR"
             ) from None
+        return self
 
     def file(self, table: str) -> Path:
         return self.path / f"{table}.parquet"
@@ -76,7 +92,7 @@ class ResultsFolder:
         return {**labels, **text}
 
     def table(self, name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
-        """Return the rows of the summary or the comparison as they are stored."""
+        """Return the rows of the summary, the differences or the comparison as they are stored."""
         schema = pa.schema(self._axes | _TABLES[name])
         return pa.Table.from_pylist([self._stored(row) for row in rows], schema)
 
@@ -85,49 +101,42 @@ class ResultsFolder:
 
     def _replicates_layout(self) -> tuple[pa.Schema, dict[str, str]]:
         """Return the schema of replicates.parquet, and its name for each column of the parts."""
-        stored = self.parts.columns(self.study)
-        errors = set(map(error_column, stored))
-        plain = {
-            name: name.removesuffix(CATEGORY) for name in sorted(stored, key=errors.__contains__)
-        }
-        names = {name: name if short in stored else short for name, short in plain.items()}
+        stored: dict[str, None] = {}
+        for simulation, cases in self.study.simulations.items():
+            columns = self.parts.columns(simulation)
+            stored |= {name: None for case in cases for name in columns[case.fingerprint]}
+        names, errors = {}, set(map(error_column, stored))
+        for name in sorted(stored, key=errors.__contains__):
+            short = name if name.removesuffix(CATEGORY) in stored else name.removesuffix(CATEGORY)
+            names[name] = f"{short}_estimate" if short in self._axes else short
         kinds = {names[name]: _TEXT if name.endswith(CATEGORY) else _REAL for name in names}
         return stamped(pa.schema(self._axes | _REPLICATE | kinds)), names
 
-    def _labelled(
-        self, case: Case, rows: pa.Table, schema: pa.Schema, names: Mapping[str, str]
-    ) -> Iterator[pa.Table]:
+    def _labelled(self, rows: Rows, schema: pa.Schema, names: dict[str, str]) -> Iterator[pa.Table]:
         """Yield one case's stored rows in pieces, with all the columns of replicates.parquet."""
-        labels = self._stored(case.labels)
-        for start in range(0, len(rows), _ROW_GROUP):
-            piece = rows.slice(start, _ROW_GROUP)
+        labels, done = self._stored(rows.case.labels), 0
+        for piece in rows.pieces():
             columns = {names.get(name, name): piece[name] for name in piece.column_names}
-            columns["replicate"] = np.arange(start, start + len(piece))
+            columns["replicate"], done = np.arange(done, done + len(piece)), done + len(piece)
             for field in (field for field in schema if field.name not in columns):
                 value = pa.scalar(labels.get(field.name), field.type)
                 columns[field.name] = pa.repeat(value, len(piece))
             yield pa.table(columns, schema)
 
-    def stored_rows(self) -> Iterator[tuple[Case, pa.Table]]:
-        """Yield each case's replicates from the parts, reading one simulation's at a time."""
-        for simulation, cases in self.study.simulations.items():
-            stored = self.parts.read(simulation, cases, self.study.replicates)
-            yield from ((case, stored[case.fingerprint]) for case in cases)
-
     def read_replicates(self) -> pa.Table:
         """Return this study's replicates, even if a later run has rewritten replicates.parquet."""
-        layout, stored = self._replicates_layout(), self.stored_rows()
-        return pa.concat_tables(p for pair in stored for p in self._labelled(*pair, *layout))
+        layout, stored = self._replicates_layout(), stored_rows(self.study, self.parts)
+        return pa.concat_tables(piece for rows in stored for piece in self._labelled(rows, *layout))
 
     @contextlib.contextmanager
-    def replicates_writer(self) -> Iterator[Callable[[Case, pa.Table], None]]:
+    def replicates_writer(self) -> Iterator[Callable[[Rows], None]]:
         """Yield a function that appends one case's rows to replicates.parquet."""
         waiting: list[pa.Table] = []
         held, (schema, names) = 0, self._replicates_layout()
 
-        def append(case: Case, rows: pa.Table) -> None:
+        def append(rows: Rows) -> None:
             nonlocal held
-            for piece in self._labelled(case, rows, schema, names):
+            for piece in self._labelled(rows, schema, names):
                 if held >= _ROW_GROUP:
                     writer.write_table(pa.concat_tables(waiting))
                     waiting.clear()
@@ -167,9 +176,21 @@ class ResultsFolder:
             scratch.write_text(json.dumps(manifest, indent=1, default=str) + "\n", "utf-8")
 
 
+def last_run(
+    results: Path, path: Path, replicates: int | None, seed: int | None, where: Mapping[str, Any]
+) -> ResultsFolder:
+    """Return the folder of a study as it was last run, but for the options that are given."""
+    last = read_manifest(results / path.stem)
+    seed = last.get("seed") if seed is None else seed
+    study = load_study(path, last.get("replicates") if replicates is None else replicates, seed)
+    with contextlib.suppress(InputError):  # the study may no longer have those cells
+        study = study.select({} if where else last.get("where", {}))
+    return ResultsFolder(results, study.select(where))
+
+
 def _resolved(case: Case) -> dict[str, object]:
     def spelt_out(component: Component) -> dict[str, object]:
-        return {"kind": component.kind, "version": component.version, **component.model_dump()}
+        return component.spelt_out() | {"version": component.revision}
 
     return {
         "cell": case.cell,

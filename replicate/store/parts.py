@@ -5,7 +5,8 @@ Simulations and cases go by their fingerprints, so results made differently neve
 """
 
 import contextlib
-from collections.abc import Container, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,11 +14,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from replicate.errors import InputError
+from replicate.estimators.results import CATEGORY
 from replicate.store.files import read_facts, write_table
 from replicate.study.cases import Case, Simulation, Study, fingerprint
-
-CATEGORY = "="
-"""Ends the name of a column of categories, so that it cannot clash with one of numbers."""
 
 _UNREADABLE = (OSError, ValueError, KeyError, pa.ArrowException)
 
@@ -47,13 +46,14 @@ class Part:
             columns=[table.column_names for table in marked],
         )
 
-    def read(self, wanted: Container[str]) -> dict[str, pa.Table]:
-        """Return the rows of the wanted cases."""
+    def read(self, wanted: Container[str], column: str | None = None) -> dict[str, pa.Table]:
+        """Return the rows of the wanted cases: whole, or their status and one column."""
         with pq.ParquetFile(self.path, page_checksum_verification=True) as file:
-            table = file.read(use_threads=False)
+            table = file.read(column and ["status", column], use_threads=False)
+        read = set(table.column_names)
         size = self.stop - self.start
         return {
-            case: table.slice(i * size, size).select(self.columns[i])
+            case: table.slice(i * size, size).select([n for n in self.columns[i] if n in read])
             for i, case in enumerate(self.cases)
             if case in wanted
         }
@@ -61,7 +61,7 @@ class Part:
 
 def _stored_name(field: pa.Field) -> str:
     is_category = field.type == pa.string() and field.name not in ("status", "message")
-    return str(field.name + CATEGORY * is_category)
+    return str(field.name.removesuffix(CATEGORY) + CATEGORY * is_category)
 
 
 class Parts:
@@ -98,40 +98,53 @@ class Parts:
             path.replace(path.with_suffix(".damaged"))
         self.notes.append(f"{path}: damaged; set aside to be computed again")
 
-    def read(
-        self, simulation: Simulation, cases: Sequence[Case], count: int
-    ) -> dict[str, pa.Table]:
-        """Return replicates 0 to `count` − 1 of each case, once each."""
-        pieces: dict[str, list[pa.Table]] = {case.fingerprint: [] for case in cases}
-        reached = dict.fromkeys(pieces, 0)
+    def pieces(
+        self, simulation: Simulation, cases: Iterable[Case], count: int, column: str | None = None
+    ) -> Iterator[tuple[str, pa.Table]]:
+        """Yield replicates 0 to `count` − 1 of each case, in order and once each, by fingerprint."""
+        reached = {case.fingerprint: 0 for case in cases}
         for part in self.stored(simulation):
             stop = min(part.stop, count)
-            needed = [case for case in part.cases if part.start <= reached.get(case, -1) < stop]
+            needed = {case for case in part.cases if part.start <= reached.get(case, -1) < stop}
             try:
-                rows = part.read(set(needed)) if needed else {}
+                tables = part.read(needed, column) if needed else {}
             except _UNREADABLE:
                 self._set_aside(part.path)
                 continue
-            for case in needed:
-                pieces[case].append(rows[case][reached[case] - part.start : stop - part.start])
+            for case, table in tables.items():
+                yield case, table[reached[case] - part.start : stop - part.start]
                 reached[case] = stop
         if min(reached.values()) < count:
             self._verify()
             raise DamagedPartError
-        return {
-            case: pa.concat_tables(tables, promote_options="default")
-            for case, tables in pieces.items()
-        }
 
-    def columns(self, study: Study) -> list[str]:
-        """Return the names of the stored columns of a study's cases."""
-        found: dict[str, None] = {}
+    def columns(self, simulation: Simulation) -> dict[str, dict[str, None]]:
+        """Return the names of each case's stored quantities and errors, in order."""
+        found: dict[str, dict[str, None]] = defaultdict(dict)
+        for part in self.stored(simulation):
+            for case, names in zip(part.cases, part.columns, strict=True):
+                found[case] |= dict.fromkeys(names[2:])
+        return found
+
+    def count_statuses(self, study: Study) -> Counter[str]:
+        """Count a study's stored fits by status, each once, whatever gaps lie between them."""
+        counts: Counter[str] = Counter()
         for simulation, cases in study.simulations.items():
-            wanted = {case.fingerprint for case in cases}
+            copies = Counter(case.fingerprint for case in cases)
+            reached = dict.fromkeys(copies, 0)
             for part in self.stored(simulation):
-                for case, names in zip(part.cases, part.columns, strict=True):
-                    found |= dict.fromkeys(names if case in wanted else ())
-        return [name for name in found if name not in ("status", "message")]
+                try:
+                    tables = part.read(copies, "message")
+                except _UNREADABLE:
+                    self._set_aside(part.path)
+                    continue
+                stop = max(part.start, min(part.stop, study.replicates))
+                for case, table in tables.items():
+                    new = table["status"][max(0, reached[case] - part.start) : stop - part.start]
+                    reached[case] = max(reached[case], stop)
+                    for entry in new.value_counts().to_pylist():
+                        counts[entry["values"]] += entry["counts"] * copies[case]
+        return counts
 
     def _verify(self) -> None:
         """Set aside every damaged part, so that one more pass mends them all."""

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -39,12 +39,12 @@ class Simulation:
 
     @cached_property
     def fingerprint(self) -> str:
-        return fingerprint(self.stream_key, self.model.version)
+        return fingerprint(self.stream_key, self.model.revision)
 
     @cached_property
     def cost(self) -> float:
         """Rough nanoseconds per replicate."""
-        return 2e3 + (self.steps + self.simulate.burn_in_steps) * self.model.cost(self.simulate)
+        return 1e4 + (self.steps + self.simulate.burn_in_steps) * self.model.cost(self.simulate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +56,21 @@ class Case:
     simulation: Simulation
     schedule: Schedule
     estimator: Estimator
+    declared: Mapping[str, float] = field(default_factory=dict)
+    """The true values that the study file gives."""
 
     @cached_property
     def fingerprint(self) -> str:
         """Stands for all that decides the estimates, and for no label."""
-        method = self.estimator.identity(), self.estimator.version
-        return fingerprint(self.simulation.fingerprint, asdict(self.schedule), method)
+        method = self.estimator.identity(), self.estimator.revision
+        return fingerprint(self.simulation.fingerprint, vars(self.schedule), method)
+
+    @cached_property
+    def design(self) -> str:
+        """Stands for what the study file asks, whatever the seed and the code that answers."""
+        simulation = self.simulation
+        asked = simulation.model, simulation.simulate, self.estimator
+        return fingerprint([each.identity() for each in asked], vars(self.schedule))[:10]
 
     @property
     def labels(self) -> dict[str, Any]:
@@ -77,7 +86,7 @@ class Case:
 
     @property
     def truth(self) -> dict[str, float]:
-        return self.estimator.true_values(self.simulation.model)
+        return {**self.estimator.true_values(self.simulation.model), **self.declared}
 
 
 @dataclass(frozen=True)

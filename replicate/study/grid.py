@@ -121,8 +121,8 @@ def _require_distinct(entries: Sequence[Sequence[object]], key: str) -> None:
 
 
 def references(template: object, key: str) -> Iterator[tuple[str, str]]:
-    """Yield the axis and the key of each `$axis` in a template."""
-    if isinstance(template, str) and template.startswith("$"):
+    """Yield the axis and the key of each `$axis` in a template. `$$` is a plain dollar sign."""
+    if isinstance(template, str) and template.startswith("$") and template[:2] != "$$":
         yield template[1:], key
     elif isinstance(template, dict | list):
         for name, item in template.items() if isinstance(template, dict) else enumerate(template):
@@ -134,4 +134,6 @@ def substitute(template: Any, cell: Cell) -> Any:
         return {name: substitute(item, cell) for name, item in template.items()}
     if isinstance(template, list):
         return [substitute(item, cell) for item in template]
-    return cell[template[1:]] if isinstance(template, str) and template[:1] == "$" else template
+    if not (isinstance(template, str) and template.startswith("$")):
+        return template
+    return template[1:] if template.startswith("$$") else cell[template[1:]]

@@ -96,10 +96,14 @@ class NumberRows(_Rows):
     def _figures(self, row: Row, fields: dict[str, str], cases: list[Case]) -> Iterator[Figure]:
         offered = list(dict.fromkeys(q for case in cases for q in case.estimator.quantities))
         quantity = _nearest(fields["quantity"], offered)
+        if quantity is None and fields["quantity"] and any(c.estimator.open_ended for c in cases):
+            quantity = fields["quantity"]
         if quantity is None:
             mend = suggest(fields["quantity"], offered)
             raise self.table.error(row, f"no estimator gives '{fields['quantity']}'; {mend}")
-        for case in (case for case in cases if quantity in case.estimator.quantities):
+        for case in (
+            c for c in cases if c.estimator.open_ended or quantity in c.estimator.quantities
+        ):
             if quantity in case.estimator.categories:
                 raise self.table.error(
                     row, f"'{quantity}' is a category; give its counts, with published.counts"
@@ -118,7 +122,9 @@ class NumberRows(_Rows):
             raise self.table.error(
                 row, f"{statistic}: the model has no true {quantity} for '{case.name}'; empty it"
             )
-        if statistic == "coverage" and quantity not in case.estimator.with_standard_errors:
+        if statistic == "coverage" and not (
+            case.estimator.open_ended or quantity in case.estimator.with_standard_errors
+        ):
             raise self.table.error(
                 row, f"coverage: '{case.name}' gives no standard error for {quantity}; empty it"
             )
@@ -138,6 +144,12 @@ class CountRows(_Rows):
     def _headings(self, cases: Sequence[Case]) -> list[str]:
         self.quantity = str(self.spec.counts)
         offered = {q: each for case in cases for q, each in case.estimator.categories.items()}
+        if any(case.estimator.open_ended for case in cases):
+            return [
+                f if f.lower() != "total" else "total"
+                for f in self.table.header.fields
+                if not _nearest(f, list(self.known))
+            ]
         if self.quantity not in offered:
             mend = suggest(self.quantity, offered)
             raise OptionError("published.counts", f"no category is named '{self.quantity}'; {mend}")
@@ -159,7 +171,9 @@ class CountRows(_Rows):
             )
         rest = ((OTHER, total - listed), (DROPPED, theirs - total))
         row_counts = *counts.items(), *((name, n) for name, n in rest if name not in counts)
-        for case in (case for case in cases if self.quantity in case.estimator.categories):
+        for case in (
+            c for c in cases if c.estimator.open_ended or self.quantity in c.estimator.categories
+        ):
             yield Figure(case, self.quantity, "share", str(total), total, total, "", row_counts)
 
     def _count(self, row: Row, name: str, field: str) -> int:

@@ -12,7 +12,7 @@ MAX_REPLICATES = 10**9
 STATISTICS = ("mean", "variance", "sd", "median", "bias", "rmse", "coverage", "share")
 RESULT_COLUMNS = (
     *("estimator", "replicate", "status", "message", "quantity", "statistic", "value", "mcse"),
-    *("replicates", "failed", "published", "z", "p_value", "verdict", "note"),
+    *("replicates", "failed", "published", "z", "p_value", "verdict", "note", "versus"),
 )
 
 
@@ -41,9 +41,10 @@ class StudyFile(Options):
     grid: dict[str, Annotated[list[Any], Field(min_length=1), OneOrMany]] = {}
     cells: Annotated[list[dict[str, Any]], Field(min_length=1)] = [{}]
     exclude: list[Annotated[dict[str, Any], Field(min_length=1)]] = []
-    # These four are checked cell by cell, once each `$axis` has its value.
+    # These five are checked cell by cell, once each `$axis` has its value.
     model: Any
     simulate: Any = {}
-    observe: Any
+    observe: Any = None
     estimators: Annotated[dict[str, Any], Field(min_length=1)]
+    truth: dict[str, Any] = {}
     published: Published | None = None

@@ -1,0 +1,193 @@
+"""The regression gate: today's results against the papers and against the baselines."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import NormalDist, median
+from typing import Literal, NamedTuple
+
+from replicate.analysis.evidence import MIN_REPLICATES, Evidence, two_sided, weigh
+from replicate.analysis.outcome import Outcome
+from replicate.analysis.shares import Shares, fisher_z
+from replicate.analysis.summary import Sample, Statistic
+from replicate.analysis.verdict import judge
+from replicate.store.baseline import Baseline, Entry
+from replicate.study.cases import DROPPED, Case
+
+POWER = 0.9
+# The rest follow from these: sd from the variance, bias and rmse from it and the mean.
+_GUARDED = ("mean", "variance", "median", "coverage", "share")
+
+
+class Test(NamedTuple):
+    against: Literal["paper", "baseline", "failures"]
+    case: Case
+    quantity: str
+    statistic: str
+    ours: Statistic
+    expected: float
+    evidence: Evidence
+    reason: str = ""
+    verdict: str = ""
+    note: str = ""
+
+    @property
+    def failed(self) -> bool:
+        return self.verdict == "differs"
+
+    @property
+    def is_conclusive(self) -> bool:
+        return self.verdict != "inconclusive" and self.against != "failures"
+
+
+def baseline_entries(outcome: Outcome) -> Iterator[tuple[Case, Entry]]:
+    total = outcome.study.replicates
+    for case in outcome.study.cases:
+        for quantity, statistics in outcome.statistics[case].items():
+            for name in (name for name in _GUARDED if name in statistics):
+                value, mcse, count = statistics[name]
+                yield case, Entry(quantity, name, value, mcse, count, total - count)
+
+
+@dataclass
+class Drift:
+    """Tests each quantity against its baseline, as the study is summarised."""
+
+    baseline: Baseline
+    total: int
+    tests: dict[tuple[Case, str], list[Test]] = field(default_factory=dict)
+
+    def visit(self, case: Case, quantity: str, found: Sample | Shares) -> None:
+        entries = self.baseline.entries[case.design]
+        if isinstance(found, Sample):
+            mine = [each for each in entries if each.quantity == quantity]
+            tests, given = [_of_number(case, each, found) for each in mine], len(found.values)
+        else:
+            mine = [each for each in entries if each.quantity.startswith(f"{quantity}=")]
+            tests = list(_of_shares(case, quantity, mine, found)) if mine else []
+            given = found.share([]).replicates
+        if mine:
+            self.tests[case, quantity] = [*tests, self._of_failures(case, quantity, mine[0], given)]
+
+    def _of_failures(self, case: Case, quantity: str, entry: Entry, given: int) -> Test:
+        failed, theirs = self.total - given, entry.replicates + entry.failed
+        z = max(0.0, fisher_z(failed, self.total, entry.failed, theirs))
+        ours = Statistic(failed / self.total, math.nan, self.total)
+        return Test(
+            "failures", case, quantity, "share failed", ours, entry.failed / theirs, Evidence(z)
+        )
+
+    def finish(self, outcome: Outcome) -> list[Test]:
+        """Return every test. A quantity that is no longer given has failed in every replicate."""
+        for case in outcome.study.cases:
+            for entry in self.baseline.entries[case.design]:
+                name = (
+                    entry.quantity.partition("=")[0]
+                    if entry.statistic == "share"
+                    else entry.quantity
+                )
+                if (case, name) not in self.tests:
+                    self.tests[case, name] = [self._of_failures(case, name, entry, 0)]
+        return [test for tests in self.tests.values() for test in tests]
+
+
+def _of_number(case: Case, entry: Entry, sample: Sample) -> Test:
+    ours = sample.statistics.get(entry.statistic, Statistic(math.nan, math.nan, 0))
+    if entry.replicates < MIN_REPLICATES or not math.isfinite(entry.value + entry.mcse):
+        evidence = Evidence(math.nan, "the baseline has too few replicates for this figure")
+    elif entry.statistic not in sample.statistics:
+        evidence = Evidence(math.inf)
+    else:
+        evidence = weigh(sample, entry.statistic, entry.value, entry.value, entry.replicates)
+    if (robust := evidence.robust_p_value) and entry.mcse and ours.replicates:
+        # The baseline knows the spread better than a small run does, so it must object too.
+        z = (
+            (ours.value - entry.value)
+            / entry.mcse
+            / math.sqrt(1 + entry.replicates / ours.replicates)
+        )
+        if entry.statistic == "mean":
+            evidence = replace(evidence, robust_p_value=lambda: max(robust(), two_sided(z)))
+    return Test("baseline", case, entry.quantity, entry.statistic, ours, entry.value, evidence)
+
+
+def _of_shares(
+    case: Case, quantity: str, entries: Sequence[Entry], found: Shares
+) -> Iterator[Test]:
+    theirs = entries[0].replicates + entries[0].failed
+    shares = {each.quantity.removeprefix(f"{quantity}="): each.value for each in entries}
+    for category in (name for name in dict.fromkeys([*shares, *found.counts]) if name != DROPPED):
+        expected = shares.get(category, 0.0)
+        z = fisher_z(
+            found.counts.get(category, 0), found.replicates, round(expected * theirs), theirs
+        )
+        evidence = Evidence(z, "too few replicates" if found.replicates < MIN_REPLICATES else "")
+        name = f"{quantity}={category}"
+        yield Test("baseline", case, name, "share", found.share([category]), expected, evidence)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """One study's tests, once they are judged."""
+
+    outcome: Outcome
+    tests: list[Test]
+    critical: float
+    """The |z| at which the baseline's tests are sure to reject."""
+    baseline_replicates: int
+
+    @property
+    def nothing_judged(self) -> bool:
+        return not any(test.is_conclusive for test in self.tests)
+
+    @property
+    def passed(self) -> bool:
+        return not self.nothing_judged and not any(test.failed for test in self.tests)
+
+    def smallest_shifts(self) -> tuple[float, float]:
+        """Return the shifts that are caught with `POWER`, by the normal approximation.
+
+        They are that of a mean or share, in standard deviations of the estimates, and the factor
+        on a typical variance.
+        """
+        ours = self.outcome.study.replicates
+        reach = (self.critical + NormalDist().inv_cdf(POWER)) * math.sqrt(
+            1 + ours / self.baseline_replicates
+        )
+        errors = [
+            test.ours.mcse / test.ours.value
+            for test in self.tests
+            if test.against == "baseline" and test.statistic == "variance" and test.ours.value > 0
+        ]
+        return reach / math.sqrt(ours), math.exp(reach * median(errors)) if errors else math.nan
+
+
+def judge_all(runs: Sequence[tuple[Outcome, Drift]], level: float) -> list[Checked]:
+    """Judge every study at once, so that the level holds over all of them.
+
+    The papers and the baselines each get half of it.
+    """
+    by_study = [[*_against_paper(outcome), *drift.finish(outcome)] for outcome, drift in runs]
+    judged, critical = {}, math.inf
+    for is_paper in (True, False):
+        family = [t for tests in by_study for t in tests if (t.against == "paper") == is_paper]
+        evidence, reasons = [test.evidence for test in family], [test.reason for test in family]
+        verdicts = judge(evidence, reasons, level / 2, len(family))
+        judged |= dict(zip(map(id, family), verdicts, strict=True))
+        critical = -NormalDist().inv_cdf(level / 4 / max(len(family), 1))
+    return [
+        Checked(
+            outcome,
+            [t._replace(verdict=judged[id(t)].name, note=judged[id(t)].note) for t in tests],
+            critical,
+            max(e.replicates + e.failed for each in drift.baseline.entries.values() for e in each),
+        )
+        for (outcome, drift), tests in zip(runs, by_study, strict=True)
+    ]
+
+
+def _against_paper(outcome: Outcome) -> Iterator[Test]:
+    for each in outcome.judged:
+        quantity, expected, ours, _ = max(each.lines(), key=lambda line: abs(line[-1]))
+        case, statistic, reason = each.figure.case, each.figure.statistic, each.figure.reason
+        yield Test("paper", case, quantity, statistic, ours, expected, each.evidence, reason)

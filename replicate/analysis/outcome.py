@@ -1,0 +1,117 @@
+"""What a study's stored replicates amount to, and the tables that say so."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from replicate.analysis.evidence import Evidence
+from replicate.analysis.shares import Compared
+from replicate.analysis.summary import Statistic
+from replicate.analysis.verdict import Verdict
+from replicate.store.folder import ResultsFolder
+from replicate.study.cases import Case, Figure, Study
+
+
+class Judged(NamedTuple):
+    figure: Figure
+    ours: Statistic
+    evidence: Evidence
+    verdict: Verdict
+    counts: Sequence[Compared] = ()
+
+    def lines(self) -> list[tuple[str, float, Statistic, float]]:
+        """Return the quantity, the published value, ours and z: for counts, of each category."""
+        figure, theirs = self.figure, sum(each.published for each in self.counts)
+        return [
+            (f"{figure.quantity}={name}", published / theirs, share, z)
+            for name, published, share, z in self.counts
+        ] or [(figure.quantity, float(figure.printed), self.ours, self.evidence.z)]
+
+
+class Problem(NamedTuple):
+    """The replicates of a case that share a status other than ok, and the first of them."""
+
+    case: Case
+    status: str
+    replicates: int
+    first: int
+    message: str
+
+    def __str__(self) -> str:
+        first = f"replicate {self.first}: {self.message}"
+        return f"{self.case}: {self.replicates:,} {self.status} ({first})"
+
+
+class Difference(NamedTuple):
+    """One estimator less another, on the same data."""
+
+    case: Case
+    versus: str
+    quantity: str
+    statistics: dict[str, Statistic]
+
+
+@dataclass
+class Outcome:
+    folder: ResultsFolder
+    statistics: dict[Case, dict[str, dict[str, Statistic]]] = field(default_factory=dict)
+    """By case, quantity and statistic."""
+    judged: list[Judged] = field(default_factory=list)
+    differences: list[Difference] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def study(self) -> Study:
+        return self.folder.study
+
+    @property
+    def verdicts(self) -> Counter[str]:
+        return Counter(each.verdict.name for each in self.judged)
+
+    @property
+    def largest_error(self) -> float:
+        """The largest Monte Carlo error of a mean or a share. One value alone has no bound."""
+        found = [
+            each.mcse if each.replicates > 1 else math.inf
+            for quantities in self.statistics.values()
+            for statistics in quantities.values()
+            for name, each in statistics.items()
+            if name in ("mean", "share") and each.replicates
+        ]
+        return max(found, default=0.0)
+
+    def summary(self) -> pa.Table:
+        rows = [
+            case.labels
+            | {"quantity": quantity, "statistic": name, **statistic._asdict()}
+            | {"failed": self.study.replicates - statistic.replicates}
+            for case in self.study.cases
+            for quantity, statistics in self.statistics[case].items()
+            for name, statistic in statistics.items()
+        ]
+        return self.folder.table("summary", rows)
+
+    def paired(self) -> pa.Table:
+        rows = [
+            case.labels
+            | {"versus": versus, "quantity": quantity, "statistic": name, **statistic._asdict()}
+            for case, versus, quantity, statistics in self.differences
+            for name, statistic in statistics.items()
+        ]
+        return self.folder.table("differences", rows)
+
+    def comparison(self) -> pa.Table:
+        """A row of counts gives a line per category, each with the row's p-value and verdict."""
+        rows = [
+            each.figure.labels
+            | {"quantity": quantity, "published": published, "value": ours.value, "z": z}
+            | {"p_value": each.evidence.p_value, "verdict": each.verdict.name}
+            | {"note": each.verdict.note}
+            for each in self.judged
+            for quantity, published, ours, z in each.lines()
+        ]
+        return self.folder.table("comparison", rows)

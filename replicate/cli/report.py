@@ -1,0 +1,74 @@
+"""`replicate report`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+from replicate.cli import options as o
+from replicate.errors import IncompleteError
+
+_BY_SUFFIX = {".md": "markdown", ".markdown": "markdown", ".tex": "latex", ".csv": "csv"}
+
+
+def report(
+    studies: o.Studies,
+    form: Annotated[
+        Literal["html", "markdown", "latex", "csv"] | None,
+        Option("--format", help="The default follows the output's name, and is otherwise html."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option(metavar="PATH", help="The default is report.html, or for text standard output."),
+    ] = None,
+    overview: Annotated[
+        bool, Option("--overview", help="In HTML and Markdown, give only verdicts and reasons.")
+    ] = False,
+    replicates: o.Replicates = None,
+    seed: o.Seed = None,
+    where: o.Where = None,
+    results: o.ResultsDir = o.RESULTS,
+) -> None:
+    """Write a report from stored results: by default, those of each study's last run."""
+    from replicate.analysis.aggregate import aggregate
+    from replicate.engine.plan import missing
+    from replicate.report import latex, markdown, spreadsheet
+    from replicate.report.page import Page
+    from replicate.report.plots import Distributions
+    from replicate.store.files import require_writable, write_text
+    from replicate.store.folder import last_run
+    from replicate.store.parts import DamagedPartError
+    from replicate.study.command import command, selection
+    from replicate.study.locate import locate
+
+    chosen = form or _BY_SUFFIX.get(output.suffix.lower() if output else "", "html")
+    output = output or (Path("report.html") if chosen == "html" else None)
+    require_writable(output)
+    pages, kept = [], []
+    for path in locate(studies):
+        folder = last_run(results, path, replicates, seed, o.conditions(where))
+        kept.append(Distributions.of(folder.study))
+        try:
+            if missing(folder.study, folder.parts):
+                raise DamagedPartError
+            pages.append(Page(aggregate(folder, kept[-1].visit, store=False), folder.manifest()))
+        except DamagedPartError:
+            raise IncompleteError(
+                f"{folder.path}: lacks results for {path} as it is now; compute them with: "
+                + command("run", folder.study, *selection(folder.study), results=results)
+            ) from None
+
+    if chosen == "html":
+        from replicate.report import html
+
+        text = html.render(pages, kept, overview)
+    elif chosen == "markdown":
+        text = markdown.render(pages, overview)
+    else:
+        text = (latex if chosen == "latex" else spreadsheet).render(pages)
+    if output:
+        write_text(output, text)
+        print(f"Wrote {output}", file=sys.stderr)
+    else:
+        print(text, end="")

@@ -1,0 +1,67 @@
+"""`replicate status`."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import typer
+
+from replicate.cli import options as o
+from replicate.errors import InputError
+
+if TYPE_CHECKING:
+    from replicate.store.folder import ResultsFolder
+
+
+def status(
+    studies: o.Studies,
+    replicates: o.Replicates = None,
+    seed: o.Seed = None,
+    where: o.Where = None,
+    results: o.ResultsDir = o.RESULTS,
+) -> None:
+    """Show what is done, missing and failed, and the state of submitted jobs.
+
+    The exit status is 3 while any work is missing.
+    """
+    from replicate.engine.plan import missing
+    from replicate.report.terminal import wrap
+    from replicate.store.folder import last_run
+    from replicate.study.locate import locate
+
+    complete = True
+    for path in locate(studies):
+        folder = last_run(results, path, replicates, seed, o.conditions(where))
+        study = folder.study
+        statuses = folder.parts.count_statuses(study)
+        gaps, total = missing(study, folder.parts), study.replicates * len(study.cases)
+        done, flagged = statuses.total(), statuses.total() - statuses.pop("ok", 0)
+        kinds = ", ".join(f"{count:,} {name}" for name, count in statuses.most_common())
+        print(*wrap(
+            f"{study.name}: {done:,} of {total:,} fits done, {total - done:,} missing, "
+            f"{flagged:,} failed or flagged{f' ({kinds})' if kinds else ''}"
+        ), sep="\n")  # fmt: skip
+        lines = [*folder.parts.notes, *(f"missing: {gap}" for gap in gaps[:5])]
+        lines += [f"and {len(gaps) - 5:,} more gaps"] * (len(gaps) > 5)
+        for line in (*lines, *_jobs(folder)):
+            print(*wrap(f"  {line}", "    "), sep="\n")
+        complete &= not gaps
+    if not complete:
+        raise typer.Exit(3)
+
+
+def _jobs(folder: "ResultsFolder") -> Iterator[str]:
+    from replicate.engine import batch, slurm
+
+    recent = batch.submissions(folder)[-3:]
+    try:
+        states, forgotten = slurm.states(job for each in recent for job in each.jobs), "ended"
+    except InputError as error:
+        states, forgotten = {}, "unknown"
+        yield str(error)
+    for each in recent:
+        tasks = Counter(states.get((each.array, str(i)), forgotten) for i in range(len(each.tasks)))
+        counts = ", ".join(f"{count:,} {state.lower()}" for state, count in tasks.items())
+        collector = states.get((each.collector, "N/A"), forgotten).lower()
+        yield f"job {each.array}: {counts}; job {each.collector} (collecting): {collector}"
+        yield f"  logs: {each.folder}"

@@ -1,0 +1,116 @@
+"""`replicate submit`, and the hidden command that its jobs run."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from replicate.cli import options as o
+from replicate.errors import InputError, OptionError
+
+
+def submit(
+    studies: o.Studies,
+    jobs: Annotated[
+        int | None,
+        Option(
+            metavar="N", help="Array tasks for each study. The default is one a minute of work."
+        ),
+    ] = None,
+    throttle: Annotated[
+        int | None, Option(metavar="N", help="Run at most this many tasks at once.")
+    ] = None,
+    wait: Annotated[bool, Option("--wait", help="Wait, and print the tables.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Print the scripts; queue nothing.")] = False,
+    partition: Annotated[str | None, Option(metavar="NAME", help="Slurm's partition.")] = None,
+    account: Annotated[str | None, Option(metavar="NAME", help="The account to charge.")] = None,
+    walltime: Annotated[
+        str | None, Option("--time", metavar="HH:MM:SS", help="Each job's time limit.")
+    ] = None,
+    memory: Annotated[str | None, Option(metavar="SIZE", help="For each job: 4GB.")] = None,
+    cores: Annotated[int | None, Option(metavar="N", help="For each job.")] = None,
+    prologue: Annotated[
+        list[str] | None, Option(metavar="LINE", help="Shell text to run first. Repeatable.")
+    ] = None,
+    replicates: o.Replicates = None,
+    seed: o.Seed = None,
+    where: o.Where = None,
+    results: o.ResultsDir = o.RESULTS,
+    dask_config: o.DaskConfig = None,
+) -> None:
+    """Queue what is missing as detached Slurm jobs. Flags override dask_config.yaml."""
+    from replicate.engine import batch, slurm
+    from replicate.engine.resources import Resources
+    from replicate.engine.settings import read_settings
+    from replicate.parsing import parse
+    from replicate.report.progress import Console
+    from replicate.report.terminal import show
+    from replicate.report.text import plural
+    from replicate.store.folder import ResultsFolder
+    from replicate.study.command import command
+    from replicate.study.load import load_studies
+
+    for flag, value in ("--jobs", jobs), ("--throttle", throttle):
+        if value is not None and value < 1:
+            raise InputError(f"{flag} must be 1 or more, not {value}")
+    loaded = load_studies(studies, replicates, seed, o.conditions(where))
+    settings = read_settings(dask_config)
+    flags = {"queue": partition, "account": account, "walltime": walltime, "memory": memory}
+    given: dict[str, object] = {**flags} | {"cores": cores, "job_script_prologue": prologue}
+    given = {key: value for key, value in given.items() if value is not None}
+    # These two would otherwise win over the flags.
+    given |= {"job_mem": None} if memory else {}
+    given |= {"job_cpu": None} if cores else {}
+    try:
+        resources = parse(Resources, settings.slurm.identity() | given)
+    except OptionError as error:
+        name = {"queue": "partition", "walltime": "time"}.get(error.key, error.key)
+        raise InputError(f"--{name}: {error.problem}") from None
+
+    folders = [ResultsFolder(results, study) for study in loaded]
+    say, awaited = Console().say, []
+    for folder in folders if dry_run else [folder.prepare() for folder in folders]:
+        plan, name = batch.plan(folder, settings, resources, jobs, throttle), folder.study.name
+        if not plan.tasks:
+            state = "already queued" if plan.waiting_for else "stored"
+            say(f"{name}: nothing to queue; all replicates are {state}")
+            awaited += [job for each in batch.submissions(folder) for job in each.jobs]
+            if not (plan.waiting_for or dry_run or wait):
+                batch.collect(folder)
+        elif dry_run:
+            for file, script in plan.scripts.items():
+                after = ", queued with --dependency=afterany" * (file == "collect.sh")
+                say(f"{name}: {file}{after}")
+                print(script)
+        else:
+            queued = batch.submit(plan)
+            awaited += queued.jobs
+            print(
+                f"{name}: queued job {queued.array} ({plural(len(plan.tasks), 'task')}), and job "
+                f"{queued.collector} to collect it"
+            )
+            say(f"Follow it with: {command('status', folder.study, results=results)}")
+
+    if wait and not dry_run:
+        start = time.monotonic()
+        try:
+            while slurm.any_active(awaited):
+                time.sleep(min(60, 1 + (time.monotonic() - start) / 10))
+        except KeyboardInterrupt:
+            say("The jobs go on without this command.")
+            raise
+        for folder in folders:
+            show(batch.collect(folder))
+
+
+def job(folder: Path, step: str) -> None:
+    """Run one step of a submission: an array task by its index, or `collect`."""
+    from replicate.engine import batch
+    from replicate.report.progress import Console
+    from replicate.report.terminal import show
+
+    if step == "collect":
+        show(batch.collect_frozen(folder))
+    else:
+        batch.run_task(folder, int(step), Console())

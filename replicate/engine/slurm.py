@@ -1,0 +1,116 @@
+"""Slurm's commands and batch scripts."""
+
+import math
+import re
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from replicate.engine.resources import Resources
+from replicate.errors import InputError
+
+_SECONDS = 20
+_ENDED = {
+    *("BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL"),
+    *("OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"),
+}
+
+
+def _call(*command: str, folder: Path | None = None) -> str:
+    try:
+        done = subprocess.run(
+            command, cwd=folder, capture_output=True, text=True, errors="replace",
+            stdin=subprocess.DEVNULL, timeout=_SECONDS,
+        )  # fmt: skip
+    except FileNotFoundError:
+        raise InputError(
+            f"{command[0]} was not found; run this on a login node of a Slurm cluster"
+        ) from None
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{command[0]} gave no answer in {_SECONDS} s; try again later") from None
+    if done.returncode:
+        raise InputError(f"{command[0]} failed: {' '.join(done.stderr.split())}")
+    return done.stdout
+
+
+def largest_array() -> int:
+    """Return how many tasks an array may have. Without an answer, assume Slurm's default."""
+    try:
+        config = _call("scontrol", "show", "config")
+    except InputError:
+        return 1001
+    limits = re.findall(r"(?:MaxArraySize\s*=\s*|max_array_tasks=)(\d+)", config)
+    return max(1, min(map(int, limits), default=1001))
+
+
+def submit(script: Path, *options: str) -> str:
+    """Queue a script from its own folder, where its logs go. Return the job's id."""
+    try:
+        answer = _call("sbatch", "--parsable", *options, script.name, folder=script.parent)
+    except InputError as error:
+        if "sbatch failed" not in str(error):
+            raise
+        raise InputError(
+            f"{error}; check the flags, and jobqueue.slurm in dask_config.yaml"
+        ) from None
+    if not (found := re.search(r"^(\d+)(;\S+)?\s*$", answer, re.MULTILINE)):
+        raise InputError(
+            f"sbatch gave no job id ({answer.strip()!r}); look for the job with squeue"
+        )
+    return found[1]
+
+
+def cancel(job: str) -> None:
+    _call("scancel", job)
+
+
+def states(jobs: Iterable[str]) -> dict[tuple[str, str], str]:
+    """Return the state of each (job, array index) that Slurm still remembers."""
+    if not (wanted := set(jobs)):
+        return {}
+    # Asking by id is an error once Slurm has forgotten the job.
+    lines = _call("squeue", "--noheader", "--array", "--me", "--states=all", "--format=%F %K %T")
+    rows = (line.split() for line in lines.splitlines())
+    return {(row[0], row[1]): row[2] for row in rows if len(row) == 3 and row[0] in wanted}
+
+
+def is_active(state: str) -> bool:
+    return state not in _ENDED
+
+
+def any_active(jobs: Iterable[str]) -> bool:
+    return any(map(is_active, states(jobs).values()))
+
+
+def script(
+    name: str, resources: Resources, directives: Sequence[str], step: str, folder: Path
+) -> str:
+    """Return a batch script that runs one step of a submission."""
+    settings = {
+        "job-name": re.sub(r"[^A-Za-z0-9_.-]", "_", name),
+        "partition": resources.queue,
+        "account": resources.account or resources.project,
+        "time": resources.walltime,
+        "nodes": 1,
+        "ntasks": 1,
+        "cpus-per-task": resources.job_cpu or resources.cores,
+        "mem": resources.job_mem or f"{math.ceil(resources.memory_bytes / 2**20)}M",
+    }
+    header = [f"#SBATCH --{key}={value}" for key, value in settings.items() if value is not None]
+    header = [line for line in header if not any(s in line for s in resources.job_directives_skip)]
+    extra = [*directives, *resources.job_extra_directives, *resources.job_extra]
+    # As in dask-jobqueue, the user's `python` is shell text: it may be a container's command.
+    python = resources.python or shlex.quote(sys.executable)
+    lines = [
+        resources.shebang,
+        *header,
+        *(f"#SBATCH {directive}" for directive in extra),
+        "",
+        f"cd {shlex.quote(str(Path.cwd()))} || exit",
+        *resources.job_script_prologue,
+        *resources.env_extra,
+        f"exec {python} -m replicate job {shlex.quote(str(folder))} {step}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,138 @@
+"""What `check` says: on the terminal, as a Markdown summary, and as JUnit XML."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from xml.etree import ElementTree
+
+from replicate.analysis.gate import POWER, Checked, Test
+from replicate.analysis.verdict import NOT_SHOWN
+from replicate.report.markdown import escape, pipe_table
+from replicate.report.terminal import wrap
+from replicate.report.text import plural, with_error
+
+_MOST_LISTED = 12
+_NOTHING = "nothing could be judged; use more --replicates, or mend what makes the fits fail"
+_HEADINGS = {"paper": "differs from the paper", "baseline": "drifted", "failures": "more failures"}
+
+
+def _name(test: Test) -> str:
+    return f"{test.case}: {test.quantity}, {test.statistic}"
+
+
+def _finding(test: Test) -> str:
+    source = "paper" if test.against == "paper" else "baseline"
+    ours = " ± ".join(filter(None, with_error(test.ours)))
+    return f"ours {ours}, {source} {test.expected:.6g}, z = {test.evidence.z:.1f}"
+
+
+def _counts(checked: Checked, against: str) -> str:
+    counts = Counter(test.verdict for test in checked.tests if test.against == against)
+    words = {"agrees": "agree", "differs": "differ"}
+    return (
+        ", ".join(f"{n:,} {words.get(name, name)}" for name, n in sorted(counts.items())) or "none"
+    )
+
+
+def _sensitivity(checked: Checked) -> str:
+    mean, variance = checked.smallest_shifts()
+    factor = f", or a factor of {variance:.2f} in a variance" if math.isfinite(variance) else ""
+    return f"{mean:.2f} sd of the estimates in a mean or share{factor}"
+
+
+def _remarks(checked: Checked) -> Iterator[str]:
+    if checked.nothing_judged:
+        yield _NOTHING
+    failed = sorted((t for t in checked.tests if t.failed), key=lambda t: -abs(t.evidence.z))
+    for test in failed[:_MOST_LISTED]:
+        yield f"{_HEADINGS[test.against]}: {_name(test)}: {_finding(test)}"
+    if len(failed) > _MOST_LISTED:
+        yield f"and {len(failed) - _MOST_LISTED:,} more; --junit FILE lists them all"
+    if gone := [test for test in checked.tests if test.note == NOT_SHOWN]:
+        yield (
+            f"{plural(len(gone), 'figure')} with a recorded discrepancy no longer differ"
+            f"{'s' * (len(gone) == 1)} at this many replicates, such as {_name(gone[0])}"
+        )
+
+
+def _closing(checks: Sequence[Checked], level: float) -> str:
+    failed = [checked.outcome.study.name for checked in checks if not checked.passed]
+    tests = plural(sum(len(checked.tests) for checked in checks), "test")
+    result = f"FAILED: {', '.join(failed)}" if failed else "Passed"
+    return f"{result} ({tests}, at a level of {100 * level:g}% over them all)"
+
+
+def as_text(checks: Sequence[Checked], level: float) -> Iterator[str]:
+    for checked in checks:
+        study = checked.outcome.study
+        result = "passed" if checked.passed else "FAILED"
+        yield from wrap(f"{study.name}: {result}, at {plural(study.replicates, 'replicate')}")
+        lines = [
+            f"paper: {_counts(checked, 'paper')}; baseline: {_counts(checked, 'baseline')}",
+            f"smallest shift caught {POWER:.0%} of the time: {_sensitivity(checked)}",
+            *_remarks(checked),
+        ]
+        yield from (wrapped for line in lines for wrapped in wrap(f"  {line}", "    "))
+    yield from wrap(_closing(checks, level))
+
+
+def as_markdown(checks: Sequence[Checked], level: float) -> str:
+    headings = [
+        "Study",
+        "Result",
+        "Paper",
+        "Baseline",
+        f"Smallest shift caught {POWER:.0%} of the time",
+    ]
+    rows = [
+        [
+            checked.outcome.study.name,
+            "✓ passed" if checked.passed else "✗ FAILED",
+            *(_counts(checked, against) for against in ("paper", "baseline")),
+            _sensitivity(checked),
+        ]
+        for checked in checks
+    ]
+    lines = [
+        "## replicate check",
+        "",
+        escape(_closing(checks, level)),
+        "",
+        *pipe_table(headings, rows),
+    ]
+    for checked in checks:
+        if remarks := [f"- {escape(remark)}" for remark in _remarks(checked)]:
+            study = checked.outcome.study
+            lines += ["", f"### {escape(study.name)}: {escape(study.title)}", "", *remarks]
+    return "\n".join(lines) + "\n"
+
+
+def as_junit(checks: Sequence[Checked]) -> str:
+    root = ElementTree.Element("testsuites", name="replicate check")
+    for checked in checks:
+        name = checked.outcome.study.name
+        suite = ElementTree.SubElement(root, "testsuite", name=name, errors="0")
+        properties = ElementTree.SubElement(suite, "properties")
+        ElementTree.SubElement(
+            properties, "property", name="title", value=checked.outcome.study.title
+        )
+        for test in checked.tests:
+            case = ElementTree.SubElement(
+                suite, "testcase", classname=f"{name}.{test.against}", name=_name(test)
+            )
+            if test.failed:
+                ElementTree.SubElement(case, "failure", message=_finding(test))
+            elif test.verdict == "inconclusive":
+                ElementTree.SubElement(case, "skipped", message=test.note)
+        if checked.nothing_judged:
+            case = ElementTree.SubElement(suite, "testcase", classname=name, name="any verdict")
+            ElementTree.SubElement(case, "failure", message=_NOTHING)
+    for element in (root, *root):
+        for key, tag in ("tests", "testcase"), ("failures", "failure"), ("skipped", "skipped"):
+            element.set(key, str(len(element.findall(f".//{tag}"))))
+    ElementTree.indent(root)
+    text = ElementTree.tostring(root, "unicode")
+    # XML has no way to write these characters.
+    text = re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "?", text)
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'

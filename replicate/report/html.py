@@ -1,0 +1,47 @@
+"""One self-contained HTML page. It has no script, and loads nothing."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import jinja2
+
+from replicate.errors import printable
+from replicate.report import plots
+from replicate.report.figures import as_data_url, styled
+from replicate.report.page import MARKS, Page
+
+_MOST_ROWS = 1000
+
+
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template(name, globals={"marks": MARKS, "most_rows": _MOST_ROWS})
+
+
+def _images(made: Iterable[plots.Plot]) -> list[tuple[str, str]]:
+    return [(plot.caption, as_data_url(plot.figure)) for plot in made]
+
+
+def render(pages: Sequence[Page], kept: Sequence[plots.Distributions], overview: bool) -> str:
+    with styled():
+        images = [
+            {
+                "differences": _images(plots.differences(page.outcome)),
+                "distributions": _images(() if overview else distributions.plots()),
+                "trends": _images(() if overview else plots.trends(page.outcome)),
+            }
+            for page, distributions in zip(pages, kept, strict=True)
+        ]
+    studies = list(zip(pages, images, strict=True))
+    return printable(_template("report.html").render(studies=studies, overview=overview))
+
+
+def fragment(page: Page) -> str:
+    """Return the tables alone, for a notebook."""
+    return printable(_template("notebook.html").render(page=page))

@@ -1,0 +1,88 @@
+"""Reports in Markdown, as GitHub renders it."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from replicate.errors import printable
+from replicate.report.page import MARKS, Cell, Page, Table
+from replicate.report.text import plural
+
+
+def escape(text: str) -> str:
+    text = re.sub(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return " ".join(text.split())
+
+
+def pipe_table(headings: Sequence[str], rows: Iterable[Sequence[str]], right: int = 0) -> list[str]:
+    """Return a table whose last `right` columns are aligned to the right."""
+    rule = "|" + "---|" * (len(headings) - right) + "--:|" * right
+    head, *body = (f"| {' | '.join(map(escape, row))} |" for row in (headings, *rows))
+    return [head, rule, *body]
+
+
+def _text(cell: Cell) -> str:
+    mark = f"{MARKS[cell.role]} " if cell.role in MARKS else ""
+    return f"{mark}{cell.text}{f' ({cell.note})' if cell.note else ''}"
+
+
+def _table(table: Table) -> list[str]:
+    groups = [table.stub, *table.groups]
+    headings = [
+        f"{group.name}: {heading}"
+        if group.name and len(group.headings) > 1
+        else group.name or heading
+        for group in groups
+        for heading in group.headings
+    ]
+    rows = zip(*(group.rows for group in groups), strict=True)
+    cells = ([_text(cell) for part in row for cell in part] for row in rows)
+    return pipe_table(headings, cells, len(headings) - len(table.stub.headings))
+
+
+def _overview(pages: Sequence[Page]) -> list[str]:
+    rows = [
+        [page.study.name, page.study.source or page.study.title, name, *map(str, counts)]
+        for page in pages
+        for name, counts in page.tallies().items()
+    ]
+    verdicts = [f"{mark} {name}" for name, mark in MARKS.items()]
+    lines = (
+        pipe_table(["Study", "Source", "Estimator", *verdicts], rows, len(MARKS)) if rows else []
+    )
+    if others := [escape(page.study.name) for page in pages if not page.outcome.judged]:
+        lines += ["", f"No published figures: {', '.join(others)}."]
+    return lines
+
+
+def _study(page: Page, brief: bool) -> Iterator[str]:
+    yield from (f"## {escape(page.study.name)}: {escape(page.study.title)}", "")
+    yield from (f"{escape(page.byline)}. {page.tally}.", "")
+    if brief:
+        for reason, count in page.discrepancies().items():
+            yield f"- {plural(count, 'figure')}: {escape(reason)}"
+        return
+    for table in page.tables():
+        yield from (f"### {escape(table.caption)}", "", *_table(table), "")
+    yield from (f"{n}. {escape(note)}" for n, note in enumerate(page.layout.notes, 1))
+    if page.outcome.problems:
+        yield from ("", "### Fits that are not ok", "")
+        yield from (f"- {escape(str(problem))}" for problem in page.outcome.problems)
+    yield from (
+        "",
+        f"Computed with {escape(page.versions)}, by:",
+        "",
+        f"    {printable(page.command)}",
+    )
+
+
+def render(pages: Sequence[Page], overview: bool) -> str:
+    lines = [
+        "# Replication scoreboard" if overview else "# Replication report",
+        "",
+        *_overview(pages),
+    ]
+    for page in pages:
+        if page.outcome.judged or not overview:
+            lines += ["", *_study(page, overview)]
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip() + "\n"

@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("table1", "thresholds", "linear", "delay", "levy")
+NAMES = ("table1", "thresholds", "linear", "delay", "levy", "coarse", "mcmc", "plugins", "scale")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

@@ -60,9 +60,9 @@ class Function:
     def misfit(self, first: str, options: Mapping[str, Any]) -> tuple[str, str] | None:
         """Return a key and its problem, if the function cannot be called with these options."""
         signature = self._signature()
-        _, *rest = [*signature.parameters.values()] or [None]
-        names = [each.name for each in rest if each]
-        if not any(each and each.kind == each.VAR_KEYWORD for each in rest):
+        rest = list(signature.parameters.values())[1:]
+        names = [each.name for each in rest]
+        if not any(each.kind == each.VAR_KEYWORD for each in rest):
             for key in (key for key in options if key not in names):
                 return key, f"{self.reference} has no such argument; {suggest(key, names)}"
         try:

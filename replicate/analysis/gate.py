@@ -10,11 +10,12 @@ from replicate.analysis.evidence import MIN_REPLICATES, Evidence, two_sided, wei
 from replicate.analysis.outcome import Outcome
 from replicate.analysis.shares import Shares, fisher_z
 from replicate.analysis.summary import Sample, Statistic
-from replicate.analysis.verdict import judge
+from replicate.analysis.verdict import Verdict, judge
 from replicate.store.baseline import Baseline, Entry
 from replicate.study.cases import DROPPED, Case
 
 POWER = 0.9
+_FEWEST = 8
 # The rest follow from these: sd from the variance, bias and rmse from it and the mean.
 _GUARDED = ("mean", "variance", "median", "coverage", "share")
 
@@ -97,18 +98,30 @@ def _of_number(case: Case, entry: Entry, sample: Sample) -> Test:
         evidence = Evidence(math.nan, "the baseline has too few replicates for this figure")
     elif entry.statistic not in sample.statistics:
         evidence = Evidence(math.inf)
+    elif entry.statistic == "mean" and _FEWEST <= ours.replicates < MIN_REPLICATES:
+        evidence = _of_few(ours, entry)
     else:
         evidence = weigh(sample, entry.statistic, entry.value, entry.value, entry.replicates)
-    if (robust := evidence.robust_p_value) and entry.mcse and ours.replicates:
+    if entry.statistic == "mean" and (robust := evidence.robust_p_value) and entry.mcse:
         # The baseline knows the spread better than a small run does, so it must object too.
-        z = (
-            (ours.value - entry.value)
-            / entry.mcse
-            / math.sqrt(1 + entry.replicates / ours.replicates)
-        )
-        if entry.statistic == "mean":
-            evidence = replace(evidence, robust_p_value=lambda: max(robust(), two_sided(z)))
+        by_baseline = two_sided(_z_by_baseline(ours, entry))
+        evidence = replace(evidence, robust_p_value=lambda: max(robust(), by_baseline))
     return Test("baseline", case, entry.quantity, entry.statistic, ours, entry.value, evidence)
+
+
+def _z_by_baseline(ours: Statistic, entry: Entry) -> float:
+    error = entry.mcse * math.sqrt(1 + entry.replicates / ours.replicates)
+    return (ours.value - entry.value) / max(error, 1e-11 * abs(entry.value), 1e-300)
+
+
+def _of_few(ours: Statistic, entry: Entry) -> Evidence:
+    """Test the mean of a few dear replicates: by Student's t, and by the baseline's spread."""
+    from scipy.special import stdtr
+
+    z, error = _z_by_baseline(ours, entry), math.hypot(ours.mcse, entry.mcse)
+    tail = stdtr(ours.replicates - 1, -abs(ours.value - entry.value) / max(error, 1e-300))
+    student = -NormalDist().inv_cdf(max(float(tail), 1e-300))
+    return Evidence(math.copysign(min(abs(z), student), z))
 
 
 def _of_shares(
@@ -151,13 +164,22 @@ class Checked:
         on a typical variance.
         """
         ours = self.outcome.study.replicates
-        reach = (self.critical + NormalDist().inv_cdf(POWER)) * math.sqrt(
+        critical = self.critical
+        if ours < MIN_REPLICATES:
+            from scipy.special import stdtrit
+
+            # The margin is for the error of so small a sample's own spread.
+            critical = -1.2 * float(stdtrit(ours - 1, two_sided(critical) / 2))
+        reach = (critical + NormalDist().inv_cdf(POWER)) * math.sqrt(
             1 + ours / self.baseline_replicates
         )
         errors = [
             test.ours.mcse / test.ours.value
             for test in self.tests
-            if test.against == "baseline" and test.statistic == "variance" and test.ours.value > 0
+            if test.against == "baseline"
+            and test.statistic == "variance"
+            and test.ours.value > 0
+            and test.is_conclusive
         ]
         return reach / math.sqrt(ours), math.exp(reach * median(errors)) if errors else math.nan
 
@@ -168,7 +190,7 @@ def judge_all(runs: Sequence[tuple[Outcome, Drift]], level: float) -> list[Check
     The papers and the baselines each get half of it.
     """
     by_study = [[*_against_paper(outcome), *drift.finish(outcome)] for outcome, drift in runs]
-    judged, critical = {}, math.inf
+    judged: dict[int, Verdict] = {}
     for is_paper in (True, False):
         family = [t for tests in by_study for t in tests if (t.against == "paper") == is_paper]
         evidence, reasons = [test.evidence for test in family], [test.reason for test in family]

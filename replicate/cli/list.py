@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 
 def list_bundled() -> None:
-    """List the bundled studies, models and estimators."""
+    """List the bundled studies, models, estimators and series."""
+    from replicate.data.bundled import SERIES
     from replicate.estimators import ESTIMATORS
     from replicate.models import MODELS
     from replicate.study.document import read_document
@@ -17,6 +18,8 @@ def list_bundled() -> None:
     for heading, kinds in (("Models", MODELS), ("Estimators", ESTIMATORS)):
         print()
         _print(heading, {name: _first_line(kind) for name, kind in kinds.items()})
+    print()
+    _print("Series (fit one by name: replicate fit lynx --transform log10)", SERIES)
 
 
 def _first_line(kind: type) -> str:

@@ -1,12 +1,16 @@
 """Delimited tables, as spreadsheets save them and as people paste them from a PDF."""
 
+import contextlib
 import csv
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from replicate.errors import InputError
 
@@ -28,6 +32,13 @@ def _plain(field: str) -> str:
 
 def is_missing(field: str) -> bool:
     return _plain(field) in _MISSING
+
+
+def is_numeric(field: str) -> bool:
+    """Return whether a field is a number under some convention."""
+    text = _plain(field)
+    grouped = _is_grouped(text, ",") or _is_grouped(text, ".")
+    return grouped or bool(_NUMBER.fullmatch(text.replace(",", ".")))
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,25 @@ class Table:
             and not _is_grouped(field, mark)
         }
 
+    def numbers(self, rows: Sequence[Row], column: int) -> NDArray[np.float64]:
+        """Return a column's numbers, with NaN for the missing. Anything else is refused."""
+        fields = [row.fields[column] for row in rows]
+        if not any("," in field for row in self.rows for field in row.fields):
+            with contextlib.suppress(ValueError):
+                found = np.array([field or "nan" for field in fields], float)
+                if not np.isinf(found).any():
+                    return found
+        found = np.full(len(rows), np.nan)
+        for i, (row, field) in enumerate(zip(rows, fields, strict=True)):
+            if not is_missing(field):
+                if (number := self.number(row, field)) is None or abs(number) > 1e300:
+                    name = self.header.fields[column]
+                    raise self.error(
+                        row, f"{name}: '{field}' is not a number; mend it, or write NA"
+                    )
+                found[i] = number
+        return found
+
     def number(self, row: Row, field: str) -> Decimal | None:
         """Return a field's number with its digits as printed, or None if it holds no number."""
         text, marks = _plain(field), self._decimal_marks
@@ -72,14 +102,24 @@ def _is_grouped(text: str, mark: str) -> bool:
     return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+({point}\d*)?", text))
 
 
-def _split(text: str, delimiter: str, first_line: int) -> Iterator[Row]:
+def trimmed(row: Row) -> Row:
+    fields = [field.strip().strip("\u200b") for field in row.fields]
+    while fields and not fields[-1]:
+        fields.pop()
+    return Row(row.line, fields)
+
+
+def split(text: str, delimiter: str, first_line: int, file: str) -> Iterator[Row]:
+    """Yield the rows that are neither empty nor comments."""
     reader = csv.reader(text.split("\n"), delimiter=delimiter, skipinitialspace=delimiter != "\t")
-    for fields in reader:
-        fields = [field.strip().strip("\u200b") for field in fields]
-        while fields and not fields[-1]:
-            fields.pop()
-        if fields and not fields[0].startswith("#"):
-            yield Row(first_line + reader.line_num - 1, fields)
+    line = first_line
+    try:
+        for fields in reader:
+            row, line = trimmed(Row(line, fields)), first_line + reader.line_num
+            if row.fields and not (row.fields[0].startswith("#") and not is_missing(row.fields[0])):
+                yield row
+    except csv.Error as error:
+        raise InputError(f"{file}:{line}: {error}; check the quotes") from None
 
 
 def parse_table(
@@ -91,17 +131,14 @@ def parse_table(
     is passed over, as are empty rows, `#` comments and columns that are wholly empty.
     """
     for delimiter in ",;\t ":
-        try:
-            rows = list(_split(text, delimiter, first_line))
-        except csv.Error as error:
-            raise InputError(f"{file}:{first_line}: {error}; check the quotes") from None
+        rows = list(split(text, delimiter, first_line, file))
         for i, header in enumerate(rows):
             if len(header.fields) > 1 and is_header(header.fields):
-                return _squared(Table(file, header, rows[i + 1 :]))
+                return squared(Table(file, header, rows[i + 1 :]))
     return None
 
 
-def _squared(table: Table) -> Table:
+def squared(table: Table) -> Table:
     names = table.header.fields
     kept = [i for i, name in enumerate(names) if name]
     rows = []

@@ -85,7 +85,8 @@ def plan(
     """Share out the work that is neither stored nor in the hands of a queued task."""
     earlier = submissions(results)
     states = slurm.states(each.array for each in earlier)
-    promised, waiting_for = [], {}
+    promised: list[Part] = []
+    waiting_for: dict[str, None] = {}
     for each in earlier:
         for index, task in enumerate(each.tasks):
             if slurm.is_active(states.get((each.array, str(index)), "COMPLETED")):

@@ -26,7 +26,8 @@ def compute(chunk: Chunk) -> list[pa.Table]:
 
 def estimates_of(chunk: Chunk) -> list[Estimates]:
     model, count = chunk.simulation.model, chunk.stop - chunk.start
-    with plugins.watched() if chunk.runs_plugins else contextlib.nullcontext([]) as caught:
+    with contextlib.ExitStack() as stack:
+        caught = stack.enter_context(plugins.watched()) if chunk.runs_plugins else []
         one_by_one = {
             case: Guarded(case, caught)
             for case in chunk.cases

@@ -31,7 +31,9 @@ def as_series(data: Any, schedule: Schedule) -> Series:
     if values.ndim != 1:
         raise TypeError("a built-in estimator needs the model to return values, or (times, values)")
     given = len(values) == schedule.count
-    return Series(schedule.times if given else np.arange(len(values)) * schedule.spacing, values)
+    return Series(
+        schedule.times if given else np.arange(len(values)) * np.float64(schedule.spacing), values
+    )
 
 
 class Guarded:

@@ -88,6 +88,9 @@ class Estimator(Component):
                 f"needs {self.shortest} observations but gets {schedule.count}; observe more",
             )
 
+    def check_model(self, model: Model) -> None:
+        """Raise `OptionError` if the method is not valid for this model's data."""
+
     def predict(self, series: Series, estimate: Estimate) -> tuple[Floats, Floats] | None:
         """Return each point's one-step mean and variance under the fit, if the method has them."""
         return None

@@ -59,7 +59,7 @@ def _named(result: Any) -> dict[str, float | str]:
             result = {"estimate": result}
         elif not isinstance(result, Mapping):
             raise TypeError(
-                f"the estimator returned {type(result).__name__}; return a dict, as in {{'mu': 1.2}}"
+                f"the estimator returned {type(result).__name__}; return a dict of numbers"
             )
     found: dict[str, float | str] = {}
     for name, value in result.items():

@@ -31,6 +31,10 @@ class Estimate:
     status: str = OK
     message: str = ""
     log_likelihood: float | None = None
+    parameters: int | None = None
+    """How many were fitted, where that is not the number of values."""
+    draws: Mapping[str, Floats] | None = None
+    """A sampler's (chains, draws) array for each parameter."""
 
 
 @dataclass

@@ -25,7 +25,8 @@ class DelayMeasure:
 
     def _transform(self, omega: Floats) -> NDArray[Any]:
         z = (self.decay + 1j * omega) * self.reach
-        total: NDArray[Any] = np.where(z == 0, 1, -np.expm1(-z) / np.where(z == 0, 1, z))
+        total = np.ones(omega.shape, complex)
+        np.divide(-np.expm1(-z), z, out=total, where=z != 0)
         total *= self.height * self.reach
         for mass, delay in zip(self.masses, self.delays, strict=True):
             total += mass * np.exp(-1j * omega * delay)

@@ -12,7 +12,7 @@ MAX_STEPS = 10**11
 
 
 class Simulate(Options):
-    scheme: Literal["exact", "euler", "binary", "exponential"] = "exact"
+    scheme: Literal["exact", "euler", "binary", "exponential", "walk", "telegraph"] = "exact"
     step: Positive | None = None
     start: Annotated[str | Numbers, words_or(Numbers, "zero", "stationary")] = "zero"
     burn_in: Annotated[Number, Field(ge=0)] = 0.0

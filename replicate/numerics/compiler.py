@@ -122,8 +122,11 @@ def kernel(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """Compile a function that only kernels call, into their bodies."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    """Compile a function that only kernels call, into their bodies.
+
+    It cannot allocate or return an array, which spares it the counting of references.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(F, _compiled(function, forceinline=True, **options))
 
 

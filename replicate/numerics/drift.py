@@ -19,8 +19,8 @@ def _jitted(function: Any) -> Any:
     scope = dict(function.__globals__)
     for name in function.__code__.co_names:
         helper = scope.get(name)
-        own = isinstance(helper, python_types.FunctionType) and helper is not function
-        if own and helper.__globals__ is function.__globals__:
+        own = getattr(helper, "__globals__", None) is function.__globals__
+        if own and isinstance(helper, python_types.FunctionType) and helper is not function:
             scope[name] = _jitted(helper)
     copy = python_types.FunctionType(
         function.__code__, scope, function.__name__, function.__defaults__, function.__closure__

@@ -36,6 +36,8 @@ def _counts(checked: Checked, against: str) -> str:
 
 
 def _sensitivity(checked: Checked) -> str:
+    if checked.nothing_judged:
+        return "none"
     mean, variance = checked.smallest_shifts()
     factor = f", or a factor of {variance:.2f} in a variance" if math.isfinite(variance) else ""
     return f"{mean:.2f} sd of the estimates in a mean or share{factor}"

@@ -19,7 +19,9 @@ _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu 
 _GREEK += " varsigma sigma tau upsilon phi chi psi omega"
 _COMMANDS |= {chr(945 + i): f"$\\{name}$" for i, name in enumerate(_GREEK.split()) if name != "o"}
 _COMMANDS |= {c: f"$\\{_GREEK.split()[ord(c) - 913].title()}$" for c in "ΓΔΘΛΞΠΣΦΨΩ"}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True))  # fmt: skip
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "="}
+_ACCENTS |= {"\u0306": "u", "\u0307": ".", "\u0308": '"', "\u030a": "r", "\u030b": "H"}
+_ACCENTS |= {"\u030c": "v", "\u0327": "c"}
 _COMMANDS |= {
     letter: f"\\{name}{{}}"
     for letter, name in zip(
@@ -31,7 +33,7 @@ _COMMANDS |= {
 def _character(character: str) -> str:
     if character in _COMMANDS or " " <= character <= "~":
         return _COMMANDS.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"  # pdflatex has no glyph for it

@@ -93,7 +93,7 @@ def _paired(outcome: Outcome) -> list[Section]:
             pairs.setdefault(f"Paired differences: {case.name} less {versus}", []).append(row)
     headings = [*outcome.study.axes, "quantity"]
     return [
-        Section(caption, headings, list(max((r.entries for r in rows), key=len)), rows, False, [])
+        Section(caption, headings, list({k: 0 for r in rows for k in r.entries}), rows, False, [])
         for caption, rows in pairs.items()
     ]
 

@@ -65,9 +65,8 @@ def differences(outcome: Outcome) -> Iterator[Plot]:
             axes.axvline(keys.index(group) - 0.5, color="#cccccc", linewidth=0.6)
         middles = [keys.index(group) + (keys.count(group) - 1) / 2 for group in groups]
         texts = [printable(f"{statistic} {quantity}") for statistic, quantity in groups]
-        axes.set_xticks(
-            middles, texts, **({"rotation": 40, "ha": "right"} if len(groups) > 4 else {})
-        )
+        slant: dict[str, Any] = {"rotation": 40, "ha": "right"} if len(groups) > 4 else {}
+        axes.set_xticks(middles, texts, **slant)
         axes.set_ylabel("z: ours less the paper's")
         figure.legend(loc="outside upper center", ncols=4, handletextpad=0, columnspacing=1)
         yield Plot(

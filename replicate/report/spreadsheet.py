@@ -5,9 +5,11 @@ import io
 import math
 from collections.abc import Iterator, Sequence
 
+from replicate.analysis.summary import Statistic
 from replicate.data.table import spreadsheet_safe
 from replicate.report.page import Page
 from replicate.report.text import with_error
+from replicate.study.cases import Case
 from replicate.study.grid import label
 
 _NUMBERS = ("value", "mcse", "replicates", "failed", "published", "z", "p_value")
@@ -27,7 +29,7 @@ def _rows(page: Page) -> Iterator[dict[str, object]]:
                     "note": each.verdict.note,
                 },
             )
-    found = {
+    found: dict[tuple[Case, str, str], tuple[Statistic, dict[str, str]]] = {
         (case, quantity, name): (statistic, {})
         for case in study.cases
         for quantity, statistics in page.outcome.statistics[case].items()

@@ -101,7 +101,7 @@ class Parts:
     def pieces(
         self, simulation: Simulation, cases: Iterable[Case], count: int, column: str | None = None
     ) -> Iterator[tuple[str, pa.Table]]:
-        """Yield replicates 0 to `count` − 1 of each case, in order and once each, by fingerprint."""
+        """Yield replicates 0 to `count` − 1 of each case, in order and once each."""
         reached = {case.fingerprint: 0 for case in cases}
         for part in self.stored(simulation):
             stop = min(part.stop, count)

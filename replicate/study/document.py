@@ -44,8 +44,12 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
+    return parse_document(read_text(path, MAX_BYTES), path)
+
+
+def parse_document(text: str, path: Path) -> Document:
     # Text pasted from a page or a PDF brings no-break spaces, which YAML takes for letters.
-    text, document = read_text(path, MAX_BYTES).replace("\xa0", " "), Document(path)
+    text, document = text.replace("\xa0", " "), Document(path)
     yaml = YAML(typ="safe", pure=True)
     try:
         root = yaml.compose(text)

@@ -118,6 +118,8 @@ class NumberRows(_Rows):
             raise self.table.error(row, f"{statistic}: '{field}' is not a number; mend or empty it")
         if statistic not in ("mean", "median", "bias") and number < 0:
             raise self.table.error(row, f"{statistic}: {field} is negative; check the row")
+        if statistic != "mean" and self.spec.replicates == 1:
+            raise self.table.error(row, f"{statistic}: one replicate has none; give it as the mean")
         if statistic in ("bias", "rmse", "coverage") and quantity not in case.truth:
             raise self.table.error(
                 row, f"{statistic}: the model has no true {quantity} for '{case.name}'; empty it"

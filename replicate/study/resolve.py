@@ -151,6 +151,7 @@ class Resolver:
         key, drawn = f"estimators.{name}", isinstance(simulation.model, PluginModel)
         estimator = self._section(key, cell, parse_estimator)
         try:
+            estimator.check_model(simulation.model)
             if schedule.steps:
                 estimator.check(schedule)
         except OptionError as error:

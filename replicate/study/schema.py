@@ -22,7 +22,7 @@ class Discrepancy(Options):
 
 
 class Published(Options):
-    replicates: Annotated[Count, Field(ge=2)]
+    replicates: Count
     table: str | None = None
     file: str | None = None
     counts: str | None = None

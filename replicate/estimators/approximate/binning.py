@@ -17,7 +17,7 @@ from replicate.estimators.approximate.terms import (
     triangle,
 )
 from replicate.numerics.arrays import Floats, Integers, Series
-from replicate.numerics.compiler import inline, kernel
+from replicate.numerics.compiler import kernel
 from replicate.numerics.lanes import (
     LANES,
     add_columns,
@@ -112,7 +112,7 @@ def _cover(
         lattice[_WIDTH, lane], lattice[_OFFSET, lane] = wider, moved
 
 
-@inline
+@kernel
 def _rebin(totals: Floats, offset: float, ratio: float, moved: float) -> None:
     before = totals.copy()
     totals[:] = 0

@@ -1,0 +1,76 @@
+"""One chain: its start, and its sweeps."""
+
+import numpy as np
+
+from replicate.errors import EstimationError
+from replicate.estimators.mcmc import updates
+from replicate.estimators.mcmc.chain import Chain, Drift
+from replicate.estimators.mcmc.proposal import Linear, draw_bridges, draw_ends, linearise, prepare
+from replicate.estimators.mcmc.updates import Prior
+from replicate.numerics.arrays import Floats
+
+_BEST_ACCEPTANCE = 0.44
+
+
+class Sampler:
+    def __init__(
+        self,
+        gaps: Floats,
+        y: Floats,
+        shape: tuple[int, int],
+        drift: Drift,
+        sigma: float,
+        prior: Prior,
+        rng: np.random.Generator,
+    ) -> None:
+        (m, p), self.prior, self.rng = shape, prior, rng
+        path, proposed, smooth = np.zeros((3, len(gaps) * m + 1, p))
+        path[::m, 0] = y
+        self.chain = Chain(y, gaps / m, path, proposed, smooth, np.array([sigma]), drift)
+        self.linear = Linear.empty(len(gaps), m, p)
+        self.squares = self._draw_whole(0.0)
+        smooth[:] = proposed
+        self._linearise()
+        self._draw_whole(sigma)
+        path[:] = proposed if np.isfinite(proposed).all() else smooth
+        if not np.isfinite(path).all():
+            raise EstimationError("singular", "no path of this order passes through the values")
+        # The random walks' steps: of log sigma, then of each parameter of a user's drift.
+        self.reaches = np.append(len(gaps) ** -0.5, 0.1 * (np.abs(drift.theta) + 0.1))
+        self.accepted, self.adaptations = np.zeros(len(self.reaches)), 0
+
+    def _linearise(self) -> None:
+        linearise(self.chain.drift, self.chain.y, self.chain.steps, self.linear)
+        prepare(self.chain.steps, self.linear)
+
+    def _draw_whole(self, sigma: float) -> float:
+        whole = self.chain, self.linear, 0, len(self.chain.steps), sigma, self.rng
+        prepare(self.chain.steps, self.linear)
+        squares = draw_ends(*whole)
+        draw_bridges(*whole)
+        return squares
+
+    def sweep(self, update: str, block: int, adapt: bool) -> float:
+        """Update everything once. Return the share of the proposed paths that was accepted."""
+        chain, prior, rng, gaps = self.chain, self.prior, self.rng, len(self.chain.steps)
+        self._linearise()
+        if update == "W":
+            rate = float(updates.update_together(chain, self.linear, prior, gaps**-0.5, rng))
+        else:
+            length = gaps if update == "Ra" else min(block, gaps)
+            rate = updates.update_blocks(chain, self.linear, length, rng)
+            self.accepted[0] = updates.update_sigma(
+                chain, prior, self.squares, self.reaches[0], rng
+            )
+        if chain.drift.address:
+            updates.update_theta(chain, prior, self.reaches[1:], self.accepted[1:], rng)
+        else:
+            updates.update_regimes(chain, prior, rng)
+        if adapt:
+            self.adaptations += 1
+            self.reaches *= np.exp((self.accepted - _BEST_ACCEPTANCE) * self.adaptations**-0.5)
+        return rate
+
+    def parameters(self) -> Floats:
+        drift = self.chain.drift
+        return np.concatenate([drift.theta, self.chain.sigma, drift.thresholds])

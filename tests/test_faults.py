@@ -1,0 +1,177 @@
+"""Each fault ends, at once or after a rerun, in the results of an undisturbed run."""
+
+import os
+import resource
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import dask.config
+import pytest
+from distributed import Client, LocalCluster
+from helpers import (
+    COMMAND,
+    ROOT,
+    assert_identical,
+    cli,
+    refusal,
+    run,
+    spawn,
+    stored,
+    wait_for,
+    write_study,
+)
+
+import replicate
+from replicate.engine.jobqueue import cluster_options
+from replicate.engine.settings import read_settings
+
+# The process dies at one replicate, while the file `fuse` exists.
+FRAGILE = """\
+import os, signal
+
+def draw(rng, fuse, once):
+    x = rng.normal()
+    if 0.50 < x < 0.52 and os.path.exists(fuse):
+        if once:
+            os.remove(fuse)
+        os.kill(os.getpid(), signal.SIGKILL)
+    return x
+"""
+
+
+def fragile(once):
+    Path("fragile.py").write_text(FRAGILE)
+    model = {"kind": "fragile.py:draw", "fuse": str(Path("fuse").absolute()), "once": once}
+    study = write_study(replicates=400, model=model, estimators={"x": "builtins:round"})
+    reference = run(study, results="reference").replicates
+    Path("fuse").touch()
+    return study, reference
+
+
+@pytest.fixture(params=["processes", "distributed"])
+def where(request):
+    if request.param == "processes":
+        yield {"workers": 2}
+        return
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    own = {"dashboard_address": "127.0.0.1:0", "allowed_failures": 0}
+    with (
+        LocalCluster(2, 1, scheduler_kwargs=own, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield {"client": client}
+
+
+def test_a_worker_killed_in_mid_run_changes_nothing(where):
+    study, reference = fragile(once=True)
+    assert_identical(run(study, **where).replicates, reference)
+    assert not Path("fuse").exists()
+
+
+def test_a_chunk_that_keeps_crashing_its_worker_is_named(where):
+    study, reference = fragile(once=False)
+    with pytest.raises(replicate.IncompleteError, match=r"replicates \d+ to \d+ .* keeps crashing"):
+        run(study, **where)
+    Path("fuse").unlink()
+    assert_identical(run(study, **where).replicates, reference)
+
+
+def test_a_killed_client_leaves_the_cluster_usable(small, cluster):
+    Path("dask_config.yaml").write_text("replicate: {chunk-seconds: 0.002}")
+    arguments = "run", small, "--replicates", 10_000, "--scheduler", cluster.scheduler_address
+    process = spawn(*arguments)
+    wait_for(lambda: any(Path("results").glob("*/parts/*/[0-9]*")))
+    process.kill()
+    process.communicate()
+    Path("dask_config.yaml").unlink()
+    assert cli("status", small).exit_code == 3
+    assert cli(*arguments).exit_code == 0
+    assert_identical(stored("results"), run(small, replicates=10_000, results="local").replicates)
+
+
+def test_a_worker_with_another_version_is_refused(small, cluster, monkeypatch):
+    monkeypatch.setattr("replicate.engine.remote.build", lambda: "0.0.1+other")
+    result = cli("run", small, "--scheduler", cluster.scheduler_address)
+    assert result.exit_code == 2
+    assert "install the same version on every worker" in result.stderr
+
+
+def test_a_full_disk_ends_the_run_and_loses_nothing(small):
+    reference = run(small, results="reference").replicates
+    process = spawn(
+        "run", small, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
+    )
+    said = process.communicate()[1]
+    assert process.returncode == 3
+    assert "cannot be written" in said
+    assert "Traceback" not in said
+    assert not list(Path("results").rglob("*.tmp"))
+    assert_identical(run(small).replicates, reference)
+
+
+def test_runs_that_start_at_once_share_a_results_folder_and_a_cold_cache(small, tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    arguments = "run", small, "--replicates", 2000, "--workers"
+    processes = [spawn(*arguments, workers, env=environment) for workers in (1, 2, 3)]
+    assert [process.wait() for process in processes] == [0, 0, 0]
+    assert_identical(stored("results"), run(small, replicates=2000, results="alone").replicates)
+    assert "compiling" not in spawn(*arguments, 1, "--seed", 2, env=environment).communicate()[1]
+
+    # Another kind of processor must not be handed this one's code.
+    other = environment | {"NUMBA_CPU_NAME": "generic"}
+    assert "compiling" in spawn(*arguments, 1, "--results", "other", env=other).communicate()[1]
+    assert stored("other").a1.to_numpy() == pytest.approx(stored("results").a1, abs=1e-4)
+
+
+def test_it_runs_with_nowhere_to_cache_and_writes_nothing_into_the_install(small, tmp_path):
+    shutil.copytree(
+        ROOT / "replicate", "site/replicate", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    Path("file").touch()
+    before = set(Path("site").rglob("*"))
+    environment = dict.fromkeys(
+        ("HOME", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"), str(tmp_path / "file")
+    )
+    environment |= {"PYTHONPATH": str(tmp_path / "site"), "PYTHONDONTWRITEBYTECODE": "1"}
+    subprocess.run([*COMMAND, "run", small], env=os.environ | environment, check=True)
+    assert set(Path("site").rglob("*")) == before
+
+
+def test_a_large_case_is_summarised_a_column_at_a_time(small, monkeypatch):
+    held = run(small)
+    monkeypatch.setattr("replicate.store.rows.MOST_HELD", 10)
+    for table in ("summary", "comparison", "replicates"):
+        assert_identical(getattr(run(small), table), getattr(held, table))
+
+
+def test_a_dry_run_prints_scripts_in_which_paths_stay_text(small, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    Path("dask_config.yaml").write_text(
+        "jobqueue:\n  slurm:\n    walltime: 12:00:00\n    cores: 4\n"
+    )
+    results = 'a b\'; touch "oops" #'
+    scripts = cli("submit", small, "--dry-run", "--results", results, "--memory", "3GiB").stdout
+    for line in ("--time=12:00:00", "--cpus-per-task=4", "--mem=3072M", "--array=0-0"):
+        assert f"#SBATCH {line}\n" in scripts
+    words = shlex.split(scripts.strip().splitlines()[-1])
+    assert words[:5] == ["exec", sys.executable, "-m", "replicate", "job"]
+    assert Path(words[5]).is_relative_to(Path(results).absolute())
+    assert not Path(results).exists()
+    assert "sbatch was not found" in refusal("submit", small)
+    assert "--partition" in refusal("submit", small, "--partition", "x\nrm -r y")
+
+
+@pytest.mark.parametrize("queue", ["pbs", "sge", "lsf"])
+def test_other_queues_accept_our_options(queue):
+    import dask_jobqueue
+
+    settings = read_settings(cluster=queue)
+    with dask.config.set(settings.dask):
+        options = cluster_options(settings)
+    del options["scheduler_options"], options["silence_logs"]
+    job = getattr(dask_jobqueue, f"{queue.upper()}Cluster").job_cls
+    extra = {"use_stdin": False} if queue == "lsf" else {}
+    assert "--nthreads 1" in job("tcp://127.0.0.1:1", name="x", **options, **extra).job_script()

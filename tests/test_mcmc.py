@@ -1,0 +1,182 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import cli, paths, refusal, run, write_study
+from scipy import signal, stats
+
+from replicate.estimators import MCMC, MethodA
+from replicate.estimators.mcmc.summary import effective_size, r_hat, summarise
+from replicate.models import CAR, CTAR
+from replicate.numerics.arrays import Series
+
+EXAMPLE_1 = CTAR(
+    thresholds=[0],
+    regimes=[{"a": [1, 0.5], "c": 0.5, "sigma": 0.6}, {"a": [2.5, 3], "c": -0.9, "sigma": 0.6}],
+)
+
+
+def observed(model, n, irregular=False):
+    gaps = (
+        np.random.default_rng(0).choice([300, 500, 800], n - 1) if irregular else [1000] * (n - 1)
+    )
+    keep = np.cumsum([0, *gaps])
+    return Series(keep / 1000, paths(model, keep[-1], step=0.001)[keep, 0])
+
+
+def exact_posterior(series, fit, prior):
+    """Weigh draws from a wide t law by the Kalman likelihood. Return means, sds and the ESS."""
+    drawn = np.array([each.ravel() for each in fit.draws.values()])
+    law = stats.multivariate_t(drawn.mean(1), 1.5 * np.cov(drawn), df=5, seed=0)
+    x = law.rvs(20_000)
+    x = x[x[:, -1] > 0]
+    order, gaps = x.shape[1] - 2, np.diff(series.times)
+    found = np.array(
+        [MethodA().predicted(row[None], np.empty(0), gaps, series.values).moments[1:] for row in x]
+    )
+    log_weights = stats.norm(found[..., 0], np.sqrt(found[..., 1])).logpdf(series.values[1:]).sum(1)
+    for j, name in enumerate(list(fit.draws)[: order + 1]):
+        log_weights += stats.norm(*prior[name]).logpdf(x[:, j])
+    shape, scale = prior["sigma2"]
+    log_weights += (
+        stats.invgamma(shape, 0, scale).logpdf(x[:, -1] ** 2) + np.log(x[:, -1]) - law.logpdf(x)
+    )
+    weights = np.exp(log_weights - log_weights.max())
+    mean = np.average(x, 0, weights)
+    return (
+        mean,
+        np.sqrt(np.average((x - mean) ** 2, 0, weights)),
+        weights.sum() ** 2 / (weights @ weights),
+    )
+
+
+@pytest.mark.parametrize(
+    ("a", "update", "own_drift"),
+    [
+        ((0.6,), "Rb", False),
+        ((1, 2), "Rb", False),
+        ((1, 2), "Ra", False),
+        ((1, 2), "W", False),
+        ((1, 2), "Rb", True),
+    ],
+)
+def test_a_linear_posterior_is_the_exact_likelihoods(a, update, own_drift):
+    series, p = observed(CAR(a=a, c=-1), 25, irregular=True), len(a)
+    prior = {f"a{j + 1}": (1, 1) for j in range(p)} | {"c": (-0.5, 1), "sigma2": (3, 2)}
+    model = {"regimes": 1}
+    if own_drift:
+        Path("own.py").write_text("def g(x, t):\n    return -t[0] * x[1] - t[1] * x[0] - t[2]\n")
+        model = {"drift": "own.py:g", "theta": {"a1": 1, "a2": 1, "c": 0}}
+    fit = MCMC(
+        order=p, m=120, update=update, prior=prior, chains=1, iterations=8000, **model
+    ).estimate(series)
+    means, sds, weighed = exact_posterior(series, fit, prior)
+    for draws, mean, sd in zip(fit.draws.values(), means, sds, strict=True):
+        found = summarise(draws)
+        error = np.sqrt(1 / found.ess + 1 / weighed)
+        assert abs(found.mean - mean) < 4 * sd * error < 0.3 * sd
+        assert found.sd == pytest.approx(sd, rel=4 * error)
+    if update != "W":
+        assert fit.values["acceptance"] > 0.999  # the proposal is then the model itself
+
+
+CALIBRATION = """\
+import numpy as np
+from replicate.estimators import MCMC
+from replicate.numerics.arrays import Series
+
+PRIOR = {"a1": (1.5, 0.3), "a2": (1.5, 0.3), "c_1": (0.5, 0.3), "c_2": (-0.5, 0.3),
+         "r": (-0.5, 0.5), "sigma2": (6, 3)}
+
+def draw(rng, m):
+    true = {f"{a}_{i}": rng.normal(*PRIOR.get(a) or PRIOR[f"c_{i}"]) for a in ("a1", "a2", "c") for i in (1, 2)}
+    true |= {"r": rng.uniform(-0.5, 0.5), "sigma": (3 / rng.gamma(6)) ** 0.5}
+    x, v, path = 0.0, 0.0, []
+    for z in rng.normal(size=15 * m):
+        path.append(x)
+        i = 1 + (x >= true["r"])
+        change = -(true[f"a1_{i}"] * v + true[f"a2_{i}"] * x + true[f"c_{i}"]) / m + true["sigma"] * z / m**0.5
+        x, v = x + (v + change / 2) / m, v + change
+    return true, Series(np.arange(15), path[::m])
+
+def ranks(data, rng, m):
+    true, series = data
+    sampler = MCMC(order=2, m=m, prior=PRIOR, chains=1, warmup=50, iterations=19 * 15, thin=15)
+    return {name: (draws < true[name]).sum() for name, draws in sampler.sample(series, rng).draws.items()}
+"""
+
+
+def test_simulation_based_calibration_gives_uniform_ranks():
+    Path("sbc.py").write_text(CALIBRATION)
+    Path("dask_config.yaml").write_text("scheduler: synchronous")
+    model, ranks = ({"kind": f"sbc.py:{name}", "m": 5} for name in ("draw", "ranks"))
+    rows = run({"replicates": 400, "model": model, "estimators": {"ranks": ranks}}).replicates
+    assert set(rows.status) == {"ok"}
+    for name in ("a1_1", "a2_1", "c_1", "a1_2", "a2_2", "c_2", "sigma", "r"):
+        assert (
+            stats.chisquare(np.bincount(rows[name].astype(int) // 2, minlength=10)).pvalue > 0.001
+        )
+
+
+def test_sigma_mixes_as_well_at_m_40_as_at_5():
+    series = observed(EXAMPLE_1, 40)
+    prior = {"a1": (1.5, 0.5), "a2": (1.5, 1)}
+    fits = [
+        MCMC(order=2, m=m, prior=prior, chains=1, iterations=12_000).estimate(series)
+        for m in (5, 40)
+    ]
+    coarse, fine = (effective_size(fit.draws["sigma"]) for fit in fits)
+    assert fine > coarse / 2 > 100
+
+
+def test_a_short_chain_recovers_example_1():
+    fit = MCMC(order=2, m=20, chains=1, warmup=300, iterations=700).estimate(
+        observed(EXAMPLE_1, 1000)
+    )
+    for name, sd in fit.standard_errors.items():
+        assert abs(fit.values[name] - EXAMPLE_1.parameters()[name]) < 3.5 * sd < 1.2
+    assert fit.status == "not-mixed"
+
+
+def test_diagnostics_match_arviz():
+    import arviz
+
+    chains = signal.lfilter([1], [1, -0.8], np.random.default_rng(0).standard_t(4, (4, 2000)))
+    assert effective_size(chains) == pytest.approx(float(arviz.ess(chains)), rel=0.03)
+    chains[0] += 2
+    assert r_hat(chains) == pytest.approx(float(arviz.rhat(chains)), rel=1e-6)
+
+
+def test_fit_samples_several_chains_reproducibly_and_its_draws_open_in_arviz():
+    import arviz
+
+    options = "--model ctar --estimator mcmc --order 2 --option warmup=100 --option iterations=200"
+    arguments = "fit", "lynx", "--transform", "log", *options.split(), "--option", "m=5"
+    found = json.loads(cli(*arguments, "--json", "--draws", "d.nc", "--plot", "d.png").stdout)
+    draws = arviz.from_netcdf("d.nc").posterior["sigma"]
+    assert draws.shape == (4, 200)
+    assert float(draws.mean()) == pytest.approx(found["estimates"]["sigma"])
+    assert json.loads(cli(*arguments, "--json").stdout) == found
+    assert "the chains have not mixed" in cli(*arguments).stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "sigma", "message"),
+    [
+        ({}, 2, "needs one sigma for all regimes"),
+        ({"common_sigma": False}, 1, "needs one sigma for all regimes"),
+        ({"prior": {"a1": [0, 0]}}, 1, "prior.a1: is no distribution"),
+        ({"prior": {"sigma2": [-1, 1]}}, 1, "prior.sigma2: is no distribution"),
+        ({"prior": {"r": [1, 0]}}, 1, "give the lower end first"),
+        ({"prior": {"a3": [0, 1]}}, 1, "prior.a3: is not a parameter"),
+    ],
+)
+def test_refusals(options, sigma, message):
+    study = write_study(
+        model={"kind": "ctar", "thresholds": [0], "regimes": [{"a": 1}, {"a": 2, "sigma": sigma}]},
+        simulate={"step": 0.1},
+        observe={"count": 50, "spacing": 1},
+        estimators={"x": {"kind": "mcmc", "order": 1} | options},
+    )
+    assert message in refusal("validate", study)

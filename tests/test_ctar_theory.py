@@ -141,7 +141,9 @@ def test_example_5_2_1():
 def test_equal_regimes_have_the_linear_models_law():
     model = ctar([0.3], (2, 1, 1.5), (2, 1, 1.5))
     linear = CAR(a=[2], c=1, sigma=1.5)
-    assert model.stationary_moments() == pytest.approx((linear.mean, linear.autocovariance(0)))
+    assert model.stationary_moments() == pytest.approx(
+        (linear.mean, float(linear.autocovariance(0)))
+    )
 
 
 @pytest.mark.parametrize(

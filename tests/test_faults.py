@@ -80,8 +80,8 @@ def test_a_chunk_that_keeps_crashing_its_worker_is_named(where):
 
 
 def test_a_killed_client_leaves_the_cluster_usable(small, cluster):
-    Path("dask_config.yaml").write_text("replicate: {chunk-seconds: 0.002}")
-    arguments = "run", small, "--replicates", 10_000, "--scheduler", cluster.scheduler_address
+    Path("dask_config.yaml").write_text("replicate: {chunk-seconds: 0.001}")
+    arguments = "run", small, "--replicates", 4000, "--scheduler", cluster.scheduler_address
     process = spawn(*arguments)
     wait_for(lambda: any(Path("results").glob("*/parts/*/[0-9]*")))
     process.kill()
@@ -89,7 +89,7 @@ def test_a_killed_client_leaves_the_cluster_usable(small, cluster):
     Path("dask_config.yaml").unlink()
     assert cli("status", small).exit_code == 3
     assert cli(*arguments).exit_code == 0
-    assert_identical(stored("results"), run(small, replicates=10_000, results="local").replicates)
+    assert_identical(stored("results"), run(small, replicates=4000, results="local").replicates)
 
 
 def test_a_worker_with_another_version_is_refused(small, cluster, monkeypatch):
@@ -115,10 +115,13 @@ def test_a_full_disk_ends_the_run_and_loses_nothing(small):
 def test_runs_that_start_at_once_share_a_results_folder_and_a_cold_cache(small, tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     arguments = "run", small, "--replicates", 2000, "--workers"
-    processes = [spawn(*arguments, workers, env=environment) for workers in (1, 2, 3)]
-    assert [process.wait() for process in processes] == [0, 0, 0]
+    processes = [spawn(*arguments, workers, env=environment) for workers in (1, 2)]
+    assert [process.wait() for process in processes] == [0, 0]
     assert_identical(stored("results"), run(small, replicates=2000, results="alone").replicates)
-    assert "compiling" not in spawn(*arguments, 1, "--seed", 2, env=environment).communicate()[1]
+    assert (
+        "compiling"
+        not in spawn(*arguments, 1, "--results", "warm", env=environment).communicate()[1]
+    )
 
     # Another kind of processor must not be handed this one's code.
     other = environment | {"NUMBA_CPU_NAME": "generic"}

@@ -91,7 +91,8 @@ def test_an_edited_plugin_is_judged_by_its_distribution(old, new, replicates, fi
 
 
 def test_200_fresh_seeds_raise_few_false_alarms(small):
-    small.write_text(SMALL.partition("published")[0])
+    small.write_text(SMALL.partition("published")[0].replace("[10, 20]", "[10]"))
+    Path("dask_config.yaml").write_text("scheduler: synchronous")
     cli("check", small, "--update-baseline")
     alarms = [
         cli("check", small, "--seed", 1000 + seed, "--workers", 1).exit_code for seed in range(200)

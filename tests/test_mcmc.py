@@ -90,20 +90,23 @@ PRIOR = {"a1": (1.5, 0.3), "a2": (1.5, 0.3), "c_1": (0.5, 0.3), "c_2": (-0.5, 0.
          "r": (-0.5, 0.5), "sigma2": (6, 3)}
 
 def draw(rng, m):
-    true = {f"{a}_{i}": rng.normal(*PRIOR.get(a) or PRIOR[f"c_{i}"]) for a in ("a1", "a2", "c") for i in (1, 2)}
+    means = {"a1_1": 1.5, "a2_1": 1.5, "c_1": 0.5, "a1_2": 1.5, "a2_2": 1.5, "c_2": -0.5}
+    true = {name: rng.normal(mean, 0.3) for name, mean in means.items()}
     true |= {"r": rng.uniform(-0.5, 0.5), "sigma": (3 / rng.gamma(6)) ** 0.5}
     x, v, path = 0.0, 0.0, []
     for z in rng.normal(size=15 * m):
         path.append(x)
         i = 1 + (x >= true["r"])
-        change = -(true[f"a1_{i}"] * v + true[f"a2_{i}"] * x + true[f"c_{i}"]) / m + true["sigma"] * z / m**0.5
+        g = -(true[f"a1_{i}"] * v + true[f"a2_{i}"] * x + true[f"c_{i}"])
+        change = g / m + true["sigma"] * z / m**0.5
         x, v = x + (v + change / 2) / m, v + change
     return true, Series(np.arange(15), path[::m])
 
 def ranks(data, rng, m):
     true, series = data
     sampler = MCMC(order=2, m=m, prior=PRIOR, chains=1, warmup=50, iterations=19 * 15, thin=15)
-    return {name: (draws < true[name]).sum() for name, draws in sampler.sample(series, rng).draws.items()}
+    draws = sampler.sample(series, rng).draws
+    return {name: (each < true[name]).sum() for name, each in draws.items()}
 """
 
 

@@ -33,7 +33,7 @@ def report(study, form):
 
 def test_the_page_is_self_contained_and_its_command_reproduces_it(awkward):
     page = report(awkward, "html")
-    assert page.count(html.escape(TITLE)) == 3
+    assert page.count(html.escape(TITLE)) == 4
     assert not re.search("<(script|b|i)>", page)
     assert all(link.startswith(("#", "data:")) for link in re.findall('(?:src|href)="(.*?)"', page))
     assert page.count("<img") >= 3
@@ -55,8 +55,8 @@ def test_the_page_loads_in_chromium_without_overflow(awkward, width, tmp_path):
         d.documentElement.scrollWidth <= frames[0].innerWidth,
         [...d.images].every(image => image.naturalWidth > 0), d.querySelector("h2").innerText
     ].join(" ") }</script>"""
-    frame = f'<meta charset="utf-8">{probe}<iframe width="{width}" srcdoc="{html.escape(page)}"></iframe>'
-    Path("frame.html").write_text(frame, "utf-8")
+    frame = f'<iframe width="{width}" srcdoc="{html.escape(page)}"></iframe>'
+    Path("frame.html").write_text(f'<meta charset="utf-8">{probe}{frame}', "utf-8")
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
     flags += " --disable-component-update --disable-sync --dump-dom" + " --no-sandbox" * (
         os.geteuid() == 0

@@ -14,7 +14,11 @@ pytestmark = pytest.mark.skipif(
     reason="needs Slurm; as root, run: tests/slurm-sandbox python -m pytest tests/test_slurm.py",
 )
 
-LOOPBACK = "jobqueue: {slurm: {memory: 1GB, scheduler-options: {host: 127.0.0.1}, worker-extra-args: [--host, 127.0.0.1]}}"
+LOOPBACK = """\
+jobqueue:
+  slurm: {
+    memory: 1GB, scheduler-options: {host: 127.0.0.1}, worker-extra-args: [--host, 127.0.0.1]}
+"""
 
 # Replicates wait for as long as the file `hold` exists.
 HELD = """\

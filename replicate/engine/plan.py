@@ -108,9 +108,12 @@ def split(work: Sequence[Chunk], seconds: float, workers: int) -> list[Chunk]:
     for piece in work:
         count = piece.stop - piece.start
         cuts = max(piece.seconds / seconds, count * len(piece.cases) / _MAX_ROWS)
+        if piece.runs_plugins:  # its cost is only a guess, so it is cut finely in case it is slow
+            cuts = max(cuts, max(32, 8 * workers) / len(work))
         size = math.ceil(count / math.ceil(cuts))
         # Only a chunk whose time goes on whole-series estimators gains from part-filled lanes.
-        if size >= LANES or piece.simulation.cost * count / 1e9 > piece.seconds / LANES:
+        simulating = piece.simulation.cost * count / 1e9 > piece.seconds / LANES
+        if size >= LANES or (simulating and not piece.runs_plugins):
             size = math.ceil(size / LANES) * LANES
         chunks += [
             Chunk(piece.simulation, piece.cases, start, min(start + size, piece.stop))

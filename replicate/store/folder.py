@@ -7,6 +7,7 @@ import platform
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -154,14 +155,12 @@ class ResultsFolder:
 
     def write_manifest(self, timing: Mapping[str, object]) -> None:
         study = self.study
-        packages = "numpy", "scipy", "numba", "dask", "pyarrow"
         manifest = {
             "format": FORMAT,
             "seed": study.seed,
             "replicates": study.replicates,
             "where": study.where,
-            "versions": {"replicate": __version__, "python": platform.python_version()}
-            | {name: importlib.metadata.version(name) for name in packages},
+            "versions": _versions(),
             "machine": f"{platform.system()} {platform.machine()}",
             "timing": timing,
             "study": {
@@ -174,6 +173,13 @@ class ResultsFolder:
         }
         with atomically(self.path / "manifest.json") as scratch:
             scratch.write_text(json.dumps(manifest, indent=1, default=str) + "\n", "utf-8")
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = "numpy", "scipy", "numba", "dask", "pyarrow"
+    ours = {"replicate": __version__, "python": platform.python_version()}
+    return ours | {name: importlib.metadata.version(name) for name in packages}
 
 
 def last_run(

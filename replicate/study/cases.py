@@ -44,7 +44,8 @@ class Simulation:
     @cached_property
     def cost(self) -> float:
         """Rough nanoseconds per replicate."""
-        return 1e4 + (self.steps + self.simulate.burn_in_steps) * self.model.cost(self.simulate)
+        steps = self.steps and self.steps + self.simulate.burn_in_steps
+        return 1e4 + steps * self.model.cost(self.simulate)
 
 
 @dataclass(frozen=True, eq=False)

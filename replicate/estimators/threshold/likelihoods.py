@@ -23,8 +23,8 @@ class Predicted(NamedTuple):
     """Each value's one-step mean and variance, or NaN where it is taken as given."""
 
     def mean_square(self, y: Floats) -> float:
-        """Return the mean squared one-step error. A value that is given has none."""
-        return float(np.nansum((y - self.moments[:, 0]) ** 2)) / len(y)
+        """Return the mean squared one-step error, of the values that are predicted."""
+        return float(np.nanmean((y - self.moments[:, 0]) ** 2))
 
 
 @kernel

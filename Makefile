@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+CHAINS := $(wildcard studies/stramer-roberts-*.yaml)
 
-.PHONY: run test lint bench
+.PHONY: run test lint gate bench docs
 
 run: $(VENV)/.installed
 	$(BIN)/replicate run studies/table1.yaml
@@ -14,6 +15,16 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The two studies of the sampler take minutes at their full size.
+gate: $(VENV)/.installed
+	$(BIN)/replicate check $(filter-out $(CHAINS),$(wildcard studies/*.yaml)) --replicates 64 --level 0.005
+	$(BIN)/replicate check $(CHAINS) --replicates 8 --level 0.005
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/real_data.py
+	$(BIN)/replicate run studies
+	$(BIN)/replicate report studies --overview --output docs/scoreboard.md
 
 bench: $(VENV)/.installed-test
 	$(BIN)/python -m benchmarks

@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-NAMES = ("table1", "thresholds", "linear", "delay", "levy", "coarse", "mcmc", "plugins", "scale")
+NAMES = (
+    "table1",
+    "peers",
+    "thresholds",
+    "linear",
+    "delay",
+    "levy",
+    "coarse",
+    "mcmc",
+    "plugins",
+    "scale",
+)
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

@@ -41,6 +41,8 @@ class Function:
         where, _, name = self.reference.rpartition(":")
         with _LOCK:
             module = _execute(self.files, self.digest) if self.files else _import(where)
+        if not self.files and _installed_digest(where) != self.digest:
+            raise InputError(f"{where} is not as it was when the study was read; install one copy")
         found = getattr(module, name, None)
         if not callable(found):
             own = [key for key, each in vars(module).items() if callable(each) and key[0] != "_"]
@@ -87,17 +89,25 @@ def find(reference: object) -> Function:
     path = folder / (where if where.endswith(".py") else f"{where.replace('.', '/')}.py")
     if path.is_file():
         files = tuple(_with_neighbours(path, {}).items())
-        sources = [source for _, source in files]
+        digest = _digest("\0".join(source for _, source in files).encode())
     elif where.endswith(".py"):
         mend = suggest(path.name, [each.name for each in path.parent.glob("*.py")])
         raise ValueError(f"there is no file {path}; {mend}")
     else:
-        files, origin = (), getattr(_import(where), "__file__", None)
-        sources = [Path(origin).read_bytes().hex() if origin else ""]
-    digest = hashlib.sha256("\0".join(sources).encode()).hexdigest()[:16]
+        files, digest = (), _installed_digest(where)
     function = Function(str(reference), digest, files)
     function.load()
     return function
+
+
+def _digest(source: bytes) -> str:
+    return hashlib.sha256(source).hexdigest()[:16]
+
+
+@functools.cache
+def _installed_digest(name: str) -> str:
+    origin = getattr(_import(name), "__file__", None)
+    return _digest(Path(origin).read_bytes() if origin and origin.endswith(".py") else b"")
 
 
 def _with_neighbours(

@@ -7,9 +7,23 @@ from replicate.models.car import CAR
 from replicate.models.ctar import CTAR
 
 
-@pytest.mark.parametrize("scheme", ["exact", "euler", "binary"])
-def test_equal_regimes_give_the_linear_model(scheme):
-    regime = {"a": (1.8, 0.5), "c": 0.2, "sigma": 1.3}
+def test_equal_regimes_give_the_linear_models_law_under_exact_steps():
+    """The linear model draws one normal for each step, so only the distributions can match."""
+    regime, n = {"a": (2, 3, 1), "c": 0.2, "sigma": 1.3}, 20_000
+    models = CTAR(thresholds=(0,), regimes=[regime] * 2), CAR(**regime)
+    both = [paths(model, 30, n, step=0.3, start=(1, -1, 2), burn_in=0.6) for model in models]
+    # Third differences are mostly noise, and so show any error in the early gains.
+    for one, other in both, np.diff(both, 3, axis=1):
+        sd = one.std(1)
+        assert np.abs((one.mean(1) - other.mean(1)) / sd).max() < 4 * np.sqrt(2 / n)
+        assert np.abs((np.cov(one) - np.cov(other)) / np.outer(sd, sd)).max() < 4.5 * np.sqrt(4 / n)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "a"), [("exact", (1.8,)), ("euler", (1.8, 0.5)), ("binary", (1.8, 0.5))]
+)
+def test_equal_regimes_give_the_linear_models_paths(scheme, a):
+    regime = {"a": a, "c": 0.2, "sigma": 1.3}
     threshold = paths(
         CTAR(thresholds=(-1, 0), regimes=[regime] * 3), 5000, scheme=scheme, step=0.01
     )

@@ -160,8 +160,8 @@ def test_a_dry_run_prints_scripts_in_which_paths_stay_text(small, monkeypatch):
     for line in ("--time=12:00:00", "--cpus-per-task=4", "--mem=3072M", "--array=0-0"):
         assert f"#SBATCH {line}\n" in scripts
     words = shlex.split(scripts.strip().splitlines()[-1])
-    assert words[:5] == ["exec", sys.executable, "-m", "replicate", "job"]
-    assert Path(words[5]).is_relative_to(Path(results).absolute())
+    assert words[:6] == ["exec", sys.executable, "-P", "-m", "replicate", "job"]
+    assert Path(words[6]).is_relative_to(Path(results).absolute())
     assert not Path(results).exists()
     assert "sbatch was not found" in refusal("submit", small)
     assert "--partition" in refusal("submit", small, "--partition", "x\nrm -r y")

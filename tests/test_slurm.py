@@ -141,8 +141,8 @@ def test_live_workers_are_released_on_ctrl_c_and_at_the_end(held):
 
 def test_workers_that_never_start_end_the_run(small):
     Path("dask_config.yaml").write_text(
-        LOOPBACK.replace("memory", "job-script-prologue: [exit 1], memory")
+        LOOPBACK.replace("memory", "job-script-prologue: exit 1, memory")
     )
     process = spawn("run", small, "--cluster", "slurm", "--jobs", 1)
-    assert "has had no worker" in process.communicate()[1]
+    assert "jobs have all ended" in process.communicate()[1]
     assert process.returncode == 3

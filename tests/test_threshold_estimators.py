@@ -99,7 +99,8 @@ def test_the_lynx_sums_of_example_6():
     ],
 )
 def test_the_lynx_likelihoods_of_example_6(model, deviance):
-    assert MethodB1().evaluate(model, lynx()).deviance == pytest.approx(deviance, abs=0.05)
+    """The tree jumps with the velocity, so the choice of its grid moves these by up to 0.3."""
+    assert MethodB1().evaluate(model, lynx()).deviance == pytest.approx(deviance, abs=0.3)
 
 
 def irregular(model, n, **simulate):

@@ -100,3 +100,26 @@ def test_signs_are_fair():
     fill_signs(Streams("signs", 0).state, block)
     assert set(np.unique(block)) == {-1, 1}
     assert abs(block.mean()) < 4 / np.sqrt(block.size)
+
+
+@pytest.mark.slow
+def test_a_billion_normals():
+    state, block, bounds = Streams("billion", 0).state, empty_block(62_500), (4, 5, 5.5)
+    counts, beyond, lags = np.zeros(200), np.zeros((2, len(bounds))), (1, 2, 3, 64)
+    moments, over_time, between = np.zeros(4), np.zeros((2, len(lags))), np.zeros((2, LANES, LANES))
+    for _ in range(1000):
+        fill_normal(state, block)
+        counts += np.bincount(((block.ravel() + 5) * 20).clip(0, 199).astype(int), minlength=200)
+        far, squares = block[np.abs(block) > 4], block * block
+        beyond += [[(sign * far > bound).sum() for bound in bounds] for sign in (-1, 1)]
+        moments += [block.sum(), squares.sum(), np.vdot(block, squares), np.vdot(squares, squares)]
+        for i, values in enumerate((block, (squares - 1) / np.sqrt(2))):
+            over_time[i] += [np.vdot(values[lag:], values[:-lag]) for lag in lags]
+            between[i] += values.T @ values
+    n, edges = 10**9, stats.norm.cdf(np.linspace(-5, 5, 201)[1:-1])
+    assert stats.chisquare(counts, n * np.diff([0, *edges, 1])).pvalue > 1e-3
+    expected = n * stats.norm.sf(bounds)
+    assert np.all(np.abs(beyond - expected) < 4 * np.sqrt(expected))
+    assert np.all(np.abs(moments / n - [0, 1, 0, 3]) < 4 * np.sqrt(np.array([1, 2, 15, 96]) / n))
+    assert np.abs(over_time).max() < 4 * np.sqrt(n)
+    assert np.abs(np.triu(between, 1)).max() < 4.5 * np.sqrt(n / LANES)

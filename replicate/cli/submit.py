@@ -93,10 +93,10 @@ def submit(
             say(f"Follow it with: {command('status', folder.study, results=results)}")
 
     if wait and not dry_run:
-        start = time.monotonic()
+        watch = slurm.Watch(awaited)
         try:
-            while slurm.any_active(awaited):
-                time.sleep(min(60, 1 + (time.monotonic() - start) / 10))
+            while watch.any_active():
+                time.sleep(1)
         except KeyboardInterrupt:
             say("The jobs go on without this command.")
             raise

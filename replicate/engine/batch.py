@@ -70,9 +70,9 @@ class Plan:
     folder: Path
     tasks: list[list[Chunk]]
     waiting_for: list[str]
-    """The earlier arrays that are still at work on this study."""
+    """The earlier jobs that are still at work on this study, which must not collect last."""
     scripts: dict[str, str]
-    cores: int
+    resources: Resources
 
 
 def plan(
@@ -84,14 +84,15 @@ def plan(
 ) -> Plan:
     """Share out the work that is neither stored nor in the hands of a queued task."""
     earlier = submissions(results)
-    states = slurm.states(each.array for each in earlier)
-    promised: list[Part] = []
-    waiting_for: dict[str, None] = {}
-    for each in earlier:
-        for index, task in enumerate(each.tasks):
-            if slurm.is_active(states.get((each.array, str(index)), "COMPLETED")):
-                promised += task
-                waiting_for[each.array] = None
+    states = slurm.states(job for each in earlier for job in each.jobs)
+    active = {key for key, state in states.items() if slurm.is_active(state)}
+    promised = [
+        part
+        for each in earlier
+        for index, task in enumerate(each.tasks)
+        if (each.array, str(index)) in active
+        for part in task
+    ]
     work = missing(results.study, results.parts, promised)
     seconds = sum(piece.seconds for piece in work) / resources.cores
     jobs = (
@@ -113,7 +114,7 @@ def plan(
             f"{name}-collect", resources, ["--output=collect.log"], "collect", folder
         ),
     }
-    return Plan(results, folder, tasks, list(waiting_for), scripts, resources.cores)
+    return Plan(results, folder, tasks, sorted({job for job, _ in active}), scripts, resources)
 
 
 def _shared_out(chunks: Sequence[Chunk], count: int) -> list[list[Chunk]]:
@@ -128,22 +129,12 @@ def _shared_out(chunks: Sequence[Chunk], count: int) -> list[list[Chunk]]:
 
 def submit(plan: Plan) -> Submission:
     """Freeze the study and queue its jobs. If either is refused, nothing stays queued."""
-    folder, parts, array = plan.folder, plan.results.parts, None
+    folder, parts, options = plan.folder, plan.results.parts, slurm.overrides(plan.resources)
     with atomically(folder / _FROZEN) as scratch:
-        frozen = pickle.dumps((plan.results.study, plan.tasks, plan.cores))
+        frozen = pickle.dumps((plan.results.study, plan.tasks, plan.resources.cores))
         scratch.write_bytes(f"{build()}\n".encode() + frozen)
-    plan.results.write_manifest({})
     for name, text in plan.scripts.items():
         write_text(folder / name, text)
-    try:
-        array = slurm.submit(folder / "array.sh")
-        after = ":".join([*plan.waiting_for, array])
-        collector = slurm.submit(folder / "collect.sh", f"--dependency=afterany:{after}")
-    except InputError:
-        if array:
-            slurm.cancel(array)
-        shutil.rmtree(folder, ignore_errors=True)
-        raise
     tasks = [[chunk.part(parts) for chunk in task] for task in plan.tasks]
     covered = [
         [
@@ -152,8 +143,17 @@ def submit(plan: Plan) -> Submission:
         ]
         for task in tasks
     ]
-    record = {"format": FORMAT, "array": array, "collector": collector, "tasks": covered}
-    write_text(folder / _RECORD, json.dumps(record))
+    with contextlib.ExitStack() as undo:
+        undo.callback(shutil.rmtree, folder, ignore_errors=True)
+        array = slurm.submit(folder / "array.sh", *options)
+        undo.callback(slurm.cancel, array)
+        after = f"--dependency=afterany:{':'.join([*plan.waiting_for, array])}"
+        collector = slurm.submit(folder / "collect.sh", *options, after)
+        undo.callback(slurm.cancel, collector)
+        record = {"format": FORMAT, "array": array, "collector": collector, "tasks": covered}
+        write_text(folder / _RECORD, json.dumps(record))
+        undo.pop_all()
+    plan.results.write_manifest({})
     return Submission(folder, array, collector, tasks)
 
 

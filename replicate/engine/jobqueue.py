@@ -2,51 +2,64 @@
 
 import contextlib
 import logging
+import shlex
 import shutil
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from typing import Any
 
 import dask.config
-from distributed import Client
+from distributed import Client, Status
 
 from replicate.engine import slurm
 from replicate.engine.remote import Remote
 from replicate.engine.settings import Settings
-from replicate.errors import InputError
+from replicate.errors import IncompleteError, InputError
+
+# Each key that takes a list, with its older name.
+_LISTS = {
+    "job-script-prologue": "env-extra",
+    "job-extra-directives": "job-extra",
+    "job-directives-skip": "header-skip",
+    "worker-extra-args": "extra",
+}
 
 
 def cluster_options(settings: Settings) -> dict[str, Any]:
     """Return our defaults for what dask's configuration leaves open."""
     given = dask.config.get(f"jobqueue.{settings.cluster}")
-    cores = given.get("cores") or 1
+    cores, lists = given.get("cores") or 1, {}
+    for key, older in _LISTS.items():
+        value = given.get(key) or given.get(older) or []
+        lists[key.replace("-", "_")] = [value] if isinstance(value, str) else list(value)
     # Dask's dashboards listen on every interface unless they are given an address.
     loopback = "127.0.0.1:0"
-    return {
+    lists["worker_extra_args"][:0] = ["--dashboard-address", loopback]
+    return lists | {
         "cores": cores,
         "processes": given.get("processes") or cores,
         "memory": given.get("memory") or f"{2 * cores}GiB",
+        "python": given.get("python") or shlex.quote(sys.executable),
         "scheduler_options": {"dashboard": False, "dashboard_address": loopback}
         | {key.replace("-", "_"): each for key, each in given["scheduler-options"].items()},
-        "worker_extra_args": ["--dashboard-address", loopback, *given["worker-extra-args"]],
         "silence_logs": logging.CRITICAL,
     }
 
 
 @contextlib.contextmanager
-def _ending_in_order() -> Iterator[None]:
-    """Treat a request to end, or a lost terminal, like Ctrl-C, so that the jobs are cancelled."""
+def _on_interrupt(handler: Any) -> Iterator[None]:
+    """Handle Ctrl-C, a request to end, and a lost terminal alike."""
+    signs = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+    heeded = [sign for sign in signs if signal.getsignal(sign) != signal.SIG_IGN]
     is_main = threading.current_thread() is threading.main_thread()
-    signs = [
-        sign for sign in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(sign) == signal.SIG_DFL
-    ]
-    before = {sign: signal.signal(sign, signal.default_int_handler) for sign in signs if is_main}
+    before = {sign: signal.signal(sign, handler) for sign in heeded if is_main}
     try:
         yield
     finally:
-        for sign, handler in before.items():
-            signal.signal(sign, handler)
+        for sign, earlier in before.items():
+            signal.signal(sign, earlier)
 
 
 @contextlib.contextmanager
@@ -60,38 +73,49 @@ def start(settings: Settings) -> Iterator[Remote]:
     kind = getattr(dask_jobqueue, f"{str(settings.cluster).upper()}Cluster")
     if not shutil.which(submit := kind.job_cls.submit_command):
         raise InputError(f"{submit} was not found; run this on the cluster's login node")
-    with dask.config.set(settings.dask), _ending_in_order(), contextlib.ExitStack() as stack:
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(dask.config.set(settings.dask))
+        stack.enter_context(_on_interrupt(signal.default_int_handler))
+        interrupts = []
         try:
-            options = cluster_options(settings)
-            cluster = stack.enter_context(kind(**options))
-            # `scale` would submit in the background, where a refusal is only logged.
-            for _ in range(settings.jobs):
-                cluster.worker_spec.update(cluster.new_worker_spec())
-            cluster.sync(_submitted, cluster)
+            # A job whose id is not known yet cannot be cancelled, so an interrupt has to wait.
+            with _on_interrupt(lambda sign, _frame: interrupts.append(sign)):
+                options = cluster_options(settings)
+                cluster = stack.enter_context(kind(**options))
+                for _ in range(settings.jobs):
+                    cluster.worker_spec.update(cluster.new_worker_spec())
+                cluster.sync(_submitted, cluster)
         except (RuntimeError, ValueError, TypeError, OSError) as error:
             cause = " ".join(str(error).rpartition("stderr:")[2].split())
             raise InputError(
                 f"{submit} could not start workers ({cause}); check jobqueue.{settings.cluster} "
                 "in dask_config.yaml"
             ) from None
+        if interrupts:
+            raise KeyboardInterrupt
         client = stack.enter_context(Client(cluster, set_as_default=False))
-        jobs = [job.job_id for job in cluster.workers.values()]
+        jobs = slurm.Watch([job.job_id for job in cluster.workers.values()])
 
         def on_the_way() -> bool:
-            return settings.cluster != "slurm" or slurm.any_active(jobs)
+            if settings.cluster == "slurm" and not jobs.any_active():
+                raise IncompleteError(
+                    "the workers' jobs have all ended; see their logs (slurm-*.out), check the "
+                    "prologue and the walltime, and run again to resume"
+                )
+            return settings.cluster == "slurm"
 
-        yield Remote(
-            client, min(settings.worker_timeout, 5), settings.jobs * options["cores"], on_the_way
-        )
+        yield Remote(client, settings.worker_timeout, settings.jobs * options["cores"], on_the_way)
 
 
 async def _submitted(cluster: Any) -> None:
+    """Submit now. `scale` would do it in the background, where a refusal is only logged."""
     try:
         await cluster
     except Exception:
         # Dask closes a cluster by first starting every job again, which would fail the same way.
-        for name, job in list(cluster.workers.items()):
+        for job in cluster.workers.values():
             await job.close()
-            del cluster.workers[name]
+            job.status = Status.closed
+        cluster.workers.clear()
         cluster.worker_spec.clear()
         raise

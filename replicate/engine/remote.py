@@ -91,13 +91,15 @@ class Remote:
             for future in futures:
                 future.add_done_callback(finished.put)
             while left:
-                future = self._next(finished)
+                future = self._patiently(lambda seconds: finished.get(timeout=seconds))
                 chunk = left.pop(future.key)
                 try:
-                    tables = future.result()
+                    tables = self._patiently(future.result)  # its worker may have died since
                 except KilledWorker:
                     blamed.append(chunk)
                     continue
+                except IncompleteError:
+                    raise
                 except Exception as error:
                     raise IncompleteError(
                         f"{chunk} could not be computed ({type(error).__name__}: {error}); "
@@ -113,11 +115,12 @@ class Remote:
                 future.release()
         return blamed
 
-    def _next(self, finished: "queue.SimpleQueue[Any]") -> Any:
+    def _patiently(self, wait: Callable[[float], Any]) -> Any:
+        """Wait for as long as there are workers, or the hope of some."""
         last_seen = time.monotonic()
         while True:
-            with contextlib.suppress(queue.Empty):
-                return finished.get(timeout=min(5, self.patience))
+            with contextlib.suppress(queue.Empty, TimeoutError):
+                return wait(min(5, self.patience))
             if self._threads() or self.on_the_way():
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen >= self.patience:

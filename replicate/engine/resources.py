@@ -51,10 +51,11 @@ class Resources(Options):
     shebang: _Line = "#!/usr/bin/env bash"
     python: _Line | None = None
 
-    # The older names of three keys, which dask-jobqueue still takes.
+    # The older names of four keys, which dask-jobqueue still takes.
     project: _Word | None = None
     env_extra: _Lines = ()
     job_extra: _Directives = ()
+    header_skip: _Directives = ()
 
     # These serve only live workers, and are dask-jobqueue's to read.
     name: Any = None

@@ -1,15 +1,17 @@
 """Slurm's commands and batch scripts."""
 
 import math
+import os
 import re
 import shlex
 import subprocess
 import sys
+import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from replicate.engine.resources import Resources
-from replicate.errors import InputError
+from replicate.errors import IncompleteError, InputError
 
 _SECONDS = 20
 _ENDED = {
@@ -19,10 +21,12 @@ _ENDED = {
 
 
 def _call(*command: str, folder: Path | None = None) -> str:
+    # A user's SQUEUE_ variables would hide jobs.
+    env = {key: value for key, value in os.environ.items() if not key.startswith("SQUEUE_")}
     try:
         done = subprocess.run(
             command, cwd=folder, capture_output=True, text=True, errors="replace",
-            stdin=subprocess.DEVNULL, timeout=_SECONDS,
+            stdin=subprocess.DEVNULL, env=env, timeout=_SECONDS,
         )  # fmt: skip
     except FileNotFoundError:
         raise InputError(
@@ -71,7 +75,9 @@ def states(jobs: Iterable[str]) -> dict[tuple[str, str], str]:
     if not (wanted := set(jobs)):
         return {}
     # Asking by id is an error once Slurm has forgotten the job.
-    lines = _call("squeue", "--noheader", "--array", "--me", "--states=all", "--format=%F %K %T")
+    lines = _call(
+        "squeue", "--noheader", "--array", "--all", "--me", "--states=all", "--format=%F %K %T"
+    )
     rows = (line.split() for line in lines.splitlines())
     return {(row[0], row[1]): row[2] for row in rows if len(row) == 3 and row[0] in wanted}
 
@@ -80,8 +86,29 @@ def is_active(state: str) -> bool:
     return state not in _ENDED
 
 
-def any_active(jobs: Iterable[str]) -> bool:
-    return any(map(is_active, states(jobs).values()))
+class Watch:
+    """Follows some jobs, asking Slurm less often as time goes on."""
+
+    def __init__(self, jobs: Sequence[str]) -> None:
+        self.jobs, self.active = jobs, True
+        self.started = self.answered = self.due = time.monotonic()
+
+    def any_active(self) -> bool:
+        if (now := time.monotonic()) >= self.due:
+            self.due = now + min(60, (now - self.started) / 10)
+            try:
+                self.active, self.answered = any(map(is_active, states(self.jobs).values())), now
+            except InputError as error:
+                if now - self.answered > 600:  # a busy controller soon answers again
+                    raise IncompleteError(f"{error}; the jobs may still be running") from None
+        return self.active
+
+
+def overrides(resources: Resources) -> list[str]:
+    """Return the options that were asked for. In a script, SBATCH_ variables would beat them."""
+    given = {"partition": resources.queue, "account": resources.account or resources.project}
+    given["time"] = resources.identity().get("walltime")
+    return [f"--{key}={value}" for key, value in given.items() if value]
 
 
 def script(
@@ -99,7 +126,8 @@ def script(
         "mem": resources.job_mem or f"{math.ceil(resources.memory_bytes / 2**20)}M",
     }
     header = [f"#SBATCH --{key}={value}" for key, value in settings.items() if value is not None]
-    header = [line for line in header if not any(s in line for s in resources.job_directives_skip)]
+    skipped = *resources.job_directives_skip, *resources.header_skip
+    header = [line for line in header if not any(text in line for text in skipped)]
     extra = [*directives, *resources.job_extra_directives, *resources.job_extra]
     # As in dask-jobqueue, the user's `python` is shell text: it may be a container's command.
     python = resources.python or shlex.quote(sys.executable)
@@ -111,6 +139,6 @@ def script(
         f"cd {shlex.quote(str(Path.cwd()))} || exit",
         *resources.job_script_prologue,
         *resources.env_extra,
-        f"exec {python} -m replicate job {shlex.quote(str(folder))} {step}",
+        f"exec {python} -P -m replicate job {shlex.quote(str(folder))} {step}",
     ]
     return "\n".join(lines) + "\n"

@@ -1,18 +1,16 @@
 """What linear and threshold autoregressions share: their equation, and how it is stepped."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from replicate.errors import OptionError
-from replicate.models.base import Sampler, in_blocks
 from replicate.models.simulate import Simulate
 from replicate.numerics.arrays import Floats
 from replicate.numerics.lanes import LANES
-from replicate.numerics.recursion import Recursion, Step
+from replicate.numerics.recursion import Step
 from replicate.numerics.statespace import euler_step, exact_step, exponential_step
 from replicate.numerics.streams import Streams
 from replicate.options import MAX_ORDER, Number, Numbers, Options, Positive
@@ -58,20 +56,5 @@ def fixed_start(simulate: Simulate, order: int) -> Start:
     return lambda _streams: np.repeat(state[:, None], LANES, axis=1)
 
 
-def chain_sampler(
-    equations: Sequence[Equation], thresholds: Sequence[float], simulate: Simulate, start: Start
-) -> Sampler:
-    steps = [equation.discretise(simulate) for equation in equations]
-    recursion = Recursion(steps, thresholds, binary=simulate.scheme == "binary")
-    burn_in = simulate.burn_in_steps
-
-    def sample(streams: Streams, count: int) -> Iterator[Floats]:
-        advance = partial(recursion.advance, streams.state, start(streams))
-        return in_blocks(advance, burn_in, count + 1)
-
-    return sample
-
-
-def chain_cost(order: int, regimes: int, simulate: Simulate) -> float:
-    shocks = order if simulate.scheme == "exact" else 1
+def chain_cost(order: int, regimes: int, shocks: int) -> float:
     return 0.7 * shocks + 0.04 * regimes * order * (order + shocks)

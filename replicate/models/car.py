@@ -1,15 +1,19 @@
 """The Gaussian continuous-time autoregression CAR(p)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from replicate.errors import OptionError
-from replicate.models.autoregression import Equation, Start, chain_cost, chain_sampler, fixed_start
-from replicate.models.base import Model, Sampler
+from replicate.models.autoregression import Equation, Start, chain_cost, fixed_start
+from replicate.models.base import Model, Sampler, in_blocks
 from replicate.models.linear import LinearTheory
 from replicate.models.simulate import Simulate
+from replicate.numerics import innovations
 from replicate.numerics.arrays import Floats
 from replicate.numerics.lanes import empty_block
+from replicate.numerics.recursion import Recursion, Step
 from replicate.numerics.statespace import companion, is_stable, stationary_root
 from replicate.numerics.streams import Streams
 from replicate.numerics.variates import fill_normal
@@ -19,6 +23,7 @@ class CAR(Equation, Model):
     """Gaussian autoregression: (Dᵖ + a1 Dᵖ⁻¹ + … + ap) Y + c = sigma DW."""
 
     kind = "car"
+    version = 2
     exact_at_any_step = True
 
     @property
@@ -47,14 +52,39 @@ class CAR(Equation, Model):
         return self.coefficients() | {"sigma": self.sigma}
 
     def cost(self, simulate: Simulate) -> float:
-        return chain_cost(self.order, 1, simulate)
+        return chain_cost(self.order, 1, shocks=1)
 
     def sampler(self, simulate: Simulate) -> Sampler:
+        step, loadings = self.discretise(simulate), np.empty((0, self.order))
+        if step.loading.shape[1] > 1 and (found := innovations.gains(step)) is not None:
+            step, loadings = step._replace(loading=found[-1][:, None]), found
         if simulate.start == "stationary":
-            return chain_sampler([self], (), simulate, self._stationary_start(simulate))
-        return chain_sampler([self], (), simulate, fixed_start(simulate, self.order))
+            start, loadings = self._stationary_start(simulate, step), loadings[:0]
+        else:
+            start = fixed_start(simulate, self.order)
+        recursion, burn_in = (
+            Recursion([step], binary=simulate.scheme == "binary"),
+            simulate.burn_in_steps,
+        )
 
-    def _stationary_start(self, simulate: Simulate) -> Start:
+        def sample(streams: Streams, count: int) -> Iterator[Floats]:
+            state, ahead = start(streams), loadings
+
+            def advance(path: Floats) -> None:
+                nonlocal ahead
+                if len(ahead):
+                    first, path = path[: len(ahead)], path[len(ahead) :]
+                    innovations.transient(
+                        streams.state, state, step.transition, step.shift, ahead, first
+                    )
+                    ahead = ahead[len(first) :]
+                recursion.advance(streams.state, state, path)
+
+            return in_blocks(advance, burn_in, count + 1)
+
+        return sample
+
+    def _stationary_start(self, simulate: Simulate, chain: Step) -> Start:
         """Draw from the stationary law of the simulated chain, so that there is no transient."""
         if not self.is_stationary:
             raise OptionError(
@@ -71,7 +101,7 @@ class CAR(Equation, Model):
                 f"{simulate.scheme} steps of {step:g} are unstable for this model, so there is no "
                 f"stationary start; use a step below {longest:.4g}, or scheme: exact",
             )
-        root, mean = stationary_root(self.discretise(simulate)), -self.c / self.a[-1]
+        root, mean = stationary_root(chain), -self.c / self.a[-1]
 
         def start(streams: Streams) -> Floats:
             normals = empty_block(root.shape[1])

@@ -1,5 +1,7 @@
 """The continuous-time threshold autoregression CTAR(p)."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -8,12 +10,14 @@ from pydantic import AfterValidator, Field, model_validator
 
 from replicate.errors import OptionError
 from replicate.models import ctar_theory
-from replicate.models.autoregression import Equation, chain_cost, chain_sampler, fixed_start
-from replicate.models.base import Model, Sampler
+from replicate.models.autoregression import Equation, chain_cost, fixed_start
+from replicate.models.base import Model, Sampler, in_blocks
 from replicate.models.ctar_chains import boundary_sampler
 from replicate.models.ctar_moments import conditional_moments
 from replicate.models.simulate import Simulate
 from replicate.numerics.arrays import Floats
+from replicate.numerics.recursion import Recursion
+from replicate.numerics.streams import Streams
 from replicate.options import Numbers, require_increasing
 
 MAX_THRESHOLDS = 99
@@ -142,7 +146,8 @@ class CTAR(Model):
 
     def cost(self, simulate: Simulate) -> float:
         in_lanes = self.boundary == "A" and simulate.scheme in Model.schemes
-        return chain_cost(self.order, len(self.regimes), simulate) if in_lanes else 20.0
+        shocks = self.order if simulate.scheme == "exact" else 1
+        return chain_cost(self.order, len(self.regimes), shocks) if in_lanes else 20.0
 
     def sampler(self, simulate: Simulate) -> Sampler:
         if simulate.start == "stationary":
@@ -165,4 +170,14 @@ class CTAR(Model):
             power = ctar_theory.POWERS[self.boundary]
             return boundary_sampler(self.table, self._cuts, power, simulate)
         start = fixed_start(simulate, self.order)
-        return chain_sampler(self.about(0.0), self.thresholds, simulate, start)
+        steps, burn_in = (
+            [each.discretise(simulate) for each in self.about(0.0)],
+            simulate.burn_in_steps,
+        )
+        recursion = Recursion(steps, self.thresholds, binary=scheme == "binary")
+
+        def sample(streams: Streams, count: int) -> Iterator[Floats]:
+            advance = partial(recursion.advance, streams.state, start(streams))
+            return in_blocks(advance, burn_in, count + 1)
+
+        return sample

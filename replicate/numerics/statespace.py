@@ -84,14 +84,14 @@ def exact_step(
 
     # F − I keeps the digits of slow roots, which F itself would round away.
     change, shift = np.sum(terms[:0:-1], axis=0), response @ weights
-    loading = _triangular(to_noise * np.sqrt(weights))
+    loading = triangular(to_noise * np.sqrt(weights))
     for _ in range(doublings):
-        loading = _triangular(np.hstack([loading + change @ loading, loading]))
+        loading = triangular(np.hstack([loading + change @ loading, loading]))
         shift, change = 2 * shift + change @ shift, 2 * change + change @ change
     return Step(np.eye(p) + change, -c * shift, sigma * loading)
 
 
-def _triangular(root: Floats) -> Floats:
+def triangular(root: Floats) -> Floats:
     """Return the lower-triangular L, with no negative diagonal, for which L Lᵀ = root rootᵀ."""
     lower: Floats = np.transpose(np.linalg.qr(root.T, mode="r"))
     return np.where(np.diag(lower) < 0, -lower, lower)
@@ -116,7 +116,7 @@ def stationary_root(step: Step) -> Floats:
     transition, root = step.transition, step.loading
     for _ in range(64):
         root, transition = (
-            _triangular(np.hstack([root, transition @ root])),
+            triangular(np.hstack([root, transition @ root])),
             transition @ transition,
         )
         if not np.abs(transition).max() > 1e-150:

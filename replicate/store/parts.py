@@ -8,12 +8,13 @@ import contextlib
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from errno import ENOENT
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from replicate.errors import InputError
+from replicate.errors import IncompleteError, InputError
 from replicate.estimators.results import CATEGORY
 from replicate.store.files import read_facts, write_table
 from replicate.study.cases import Case, Simulation, Study, fingerprint
@@ -89,11 +90,14 @@ class Parts:
                 found.append(self._known[path])
             except InputError:
                 raise
-            except _UNREADABLE:
-                self._set_aside(path)
+            except _UNREADABLE as error:
+                self._set_aside(path, error)
         return found
 
-    def _set_aside(self, path: Path) -> None:
+    def _set_aside(self, path: Path, error: Exception) -> None:
+        # Arrow reports a corrupt file as an OSError too, but without a number.
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) not in (None, ENOENT):
+            raise IncompleteError(f"{path}: cannot be read ({error}); mend that, and run again")
         with contextlib.suppress(OSError):
             path.replace(path.with_suffix(".damaged"))
         self.notes.append(f"{path}: damaged; set aside to be computed again")
@@ -108,8 +112,8 @@ class Parts:
             needed = {case for case in part.cases if part.start <= reached.get(case, -1) < stop}
             try:
                 tables = part.read(needed, column) if needed else {}
-            except _UNREADABLE:
-                self._set_aside(part.path)
+            except _UNREADABLE as error:
+                self._set_aside(part.path, error)
                 continue
             for case, table in tables.items():
                 yield case, table[reached[case] - part.start : stop - part.start]
@@ -135,8 +139,8 @@ class Parts:
             for part in self.stored(simulation):
                 try:
                     tables = part.read(copies, "message")
-                except _UNREADABLE:
-                    self._set_aside(part.path)
+                except _UNREADABLE as error:
+                    self._set_aside(part.path, error)
                     continue
                 stop = max(part.start, min(part.stop, study.replicates))
                 for case, table in tables.items():
@@ -152,5 +156,5 @@ class Parts:
             try:
                 if path.exists():
                     part.read(())
-            except _UNREADABLE:
-                self._set_aside(path)
+            except _UNREADABLE as error:
+                self._set_aside(path, error)

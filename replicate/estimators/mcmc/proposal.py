@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from replicate.estimators.mcmc.chain import Chain, Drift, drift_at, integrate, taylor
+from replicate.models.ctar_chains import regime_of
 from replicate.numerics.arrays import Floats
 from replicate.numerics.compiler import inline, kernel
 from replicate.numerics.dense import cholesky
@@ -41,10 +42,14 @@ def linearise(drift: Drift, y: Floats, steps: Floats, linear: Linear) -> None:
     p, slopes = linear.responses.shape[2], linear.slopes
     x, spread = np.zeros((1, p)), np.abs(y - y[0]).max()
     for gap in range(len(steps)):
+        if not drift.address:
+            first = regime_of(drift.thresholds, y[gap]) * (p + 1)
+            for j in range(p + 1):
+                slopes[gap, j] = -drift.theta[first + j]
+            continue
         x[0, 0] = y[gap]
         at = slopes[gap, p] = drift_at(drift, x, 0)
         for j in range(p):
-            # Upwards, since a value on a threshold is in the upper regime.
             nudge, before = 1e-8 * spread / (steps[gap] * linear.responses.shape[1]) ** j, x[0, j]
             x[0, j] = before + nudge
             slopes[gap, j], x[0, j] = (drift_at(drift, x, 0) - at) / (x[0, j] - before), before

@@ -1,0 +1,244 @@
+"""Write real-data.md, with the papers' fits beside ours, and its picture."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from replicate.data.observations import Observations, Selection, read_observations
+from replicate.engine.fit import Fitted
+from replicate.engine.replay import data_of
+from replicate.errors import EstimationError
+from replicate.estimators import (
+    MCMC,
+    MLE,
+    ApproximateMLE,
+    MethodA,
+    MethodB,
+    MethodB1,
+    MethodB2,
+    YuleWalker,
+)
+from replicate.estimators.gaussian import Gaussian
+from replicate.estimators.mcmc.summary import summarise
+from replicate.models import CTAR
+from replicate.numerics.arrays import Series
+from replicate.report.fit_plots import plot_fit
+from replicate.report.markdown import pipe_table
+from replicate.study.load import load_one
+
+HERE = Path(__file__).parent
+
+
+def observations(name: str, **selection: str) -> Observations:
+    return read_observations(name, Selection(**selection))
+
+
+def series(name: str, **selection: str) -> Series:
+    found = observations(name, **selection)
+    return Series(found.times, found.values)
+
+
+def ctar(r: float, *rows: tuple[float, ...]) -> CTAR:
+    return CTAR(thresholds=[r], regimes=[{"a": a, "c": c, "sigma": s} for *a, c, s in rows])
+
+
+def numbers(values: Any) -> str:
+    return ", ".join(f"{value:.4g}" for value in values)
+
+
+IBM = series("ibm", rows=":219", transform="percent-change")
+FURNACE, SUNSPOTS = series("furnace"), series("sunspots", rows="71:170")
+
+
+def linear() -> Iterator[str]:
+    yield """## Linear models: Hyndman's section 3.4
+
+Yule–Walker takes `divisor: n-1` and `degree: 7` here. The divisor is inferred.
+"""
+    early, lynx = series("sunspots", rows="50:225"), series("lynx", transform="log10")
+    fits = [
+        ("IBM returns", IBM, "Yule–Walker", (1.563, -0.120, 1.695), -295.327),
+        ("IBM returns", IBM, "MLE", (1.559, -0.109, 1.693), -295.324),
+        ("Sunspots, 1749–1924", early, "Yule–Walker", (0.617, 0.478, -21.48, 26.654), -740.1),
+        ("Sunspots, 1749–1924", early, "MLE", (0.789, 0.5, -22.42, 30.633), -738.4),
+        ("log10 lynx", lynx, "Yule–Walker", (0.369, 0.483, -1.399, 0.332), -0.147),
+        ("log10 lynx", lynx, "MLE", (0.513, 0.507, -1.472, 0.398), -2.821),
+        ("Furnace", FURNACE, "MLE", (0.127, -17.96, 16.23), -9899.2),
+    ]
+    rows = []
+    for name, data, method, printed, likelihood in fits:
+        order = len(printed) - 2
+        estimator = (
+            MLE(order=order)
+            if method == "MLE"
+            else YuleWalker(order=order, divisor="n-1", degree=7)
+        )
+        fit = estimator.estimate(data)
+        both = (
+            numbers(printed),
+            numbers(fit.values.values()),
+            f"{likelihood:g}",
+            f"{fit.log_likelihood:.3f}",
+        )
+        rows.append([name, method, *both])
+    yield from pipe_table(
+        ["Series", "Method", "Printed a, c, sigma", "Ours", "Printed log L", "Ours"], rows, 2
+    )
+    errors = MLE(order=2).estimate(early).standard_errors.values()
+    at_printed = Gaussian({"a1": 0.127, "c": -17.96, "sigma": 16.23}).log_likelihood(FURNACE)
+    yield f"""
+These do not reproduce:
+
+- The lynx's log L by MLE has the wrong sign in print, and that by Yule–Walker is off by 0.3.
+- The sunspots' standard errors are printed as 0.088, 0.042, 0.970, 0.197. Ours are {numbers(errors)}.
+- The furnace's printed fit is a little short of the maximum: its log L is {at_printed:.3f}.
+"""
+
+
+def thresholds() -> Iterator[str]:
+    yield """## Threshold models: Hyndman's chapter 6
+
+Each regime is given as a, c, sigma. Our search starts from the printed model. Its likelihood jumps,
+so other starts give other local optima. The thesis's sunspot series is in whole numbers, and differs
+slightly from the bundled one.
+"""
+    b1, b2 = MethodB1(velocity=150), MethodB2(velocity=150)
+    fits = [
+        ("IBM", IBM, MethodA(), ctar(-1.298, (5.11, -1.44, 5.49), (1.15, -0.01, 1.37)), "566.8, 0.847"),
+        ("IBM", IBM, MethodB(), ctar(-0.56, (2.87, 0.84, 2.8), (0.43, 0.61, 1.15)), "578.3, 0.840"),
+        ("Furnace", FURNACE, MethodA(), ctar(195.4, (0.1569, -21.98, 14.22), (0.1284, -22.04, 53.15)), "19253.8, 231.3"),
+        ("Furnace", FURNACE, MethodB(), ctar(176.6, (0.0642, -10.18, 13.02), (0.0577, 20.51, 47.48)), "19242.8, 236.7"),
+        ("Sunspots", SUNSPOTS, MethodA(order=2), ctar(48.8, (0.54, 0.68, -23, 23.5), (1e-4, 0.19, -11.1, 12.7)), "792.2, 176.5"),
+        ("Sunspots", SUNSPOTS, b1, ctar(10, (8.74, 0.33, -31.6, 43.3), (0.55, 0.46, -23, 28.4)), "796.6, 215.2"),
+        ("Sunspots", SUNSPOTS, b2, ctar(36.3, (0.21, 0.34, -17.3, 7.1), (0.7, 0.44, -21.8, 42.3)), "939.6, 177.5"),
+    ]  # fmt: skip
+    rows = []
+    for name, data, method, model, printed in fits:
+
+        def row(whose: str, each: CTAR, method: Any = method, data: Series = data) -> list[str]:
+            found = method.evaluate(each, data)
+            scores = f"{found.deviance:.1f}, {found.mean_square(data.values):.4g}"
+            return [whose, f"{each.thresholds[0]:.4g}", *map(numbers, each.table), scores]
+
+        rows.append([f"{name}, {method.kind}", *row("printed", model), printed])
+        try:
+            found = method.model_copy(update={"start": model}).estimate(data)
+            rows.append(["", *row("ours", method.model_of(found)), ""])
+        except EstimationError as error:
+            rows.append(["", "ours", "", f"{error.status}: {error}", "", "", ""])
+    yield from pipe_table(
+        ["Fit", "Model", "r", "Lower", "Upper", "−2 log L, MSE", "As printed"], rows, 2
+    )
+    converged = MethodB(steps=200).evaluate(fits[1][3], IBM).deviance
+    yield f"""
+- Method A's figures for the sunspots do not reproduce; cause unknown. Nor does Method B2's −2 log L.
+- For IBM by Method A, the printed r = −1.30 is read as −1.298 (inferred), since a value lies at −1.2987.
+- Method B's 10 steps are not enough for IBM: with 200, the printed model has −2 log L = {converged:.1f}.
+- The thesis's forecast errors for 1870–1889 are not recomputed here.
+
+This is the printed B1 model's forecast, by simulation, with its highest density regions:
+
+![The sunspots, their forecast regions and the residuals](sunspots.png)
+"""
+    model = fits[5][3]
+    names = [f"{name}_{i}" for i in (1, 2) for name in ("a1", "a2", "c", "sigma")]
+    estimate = type(found)(dict(zip([*names, "r"], [*model.table.ravel(), 10.0], strict=True)))
+    plot_fit(
+        Fitted(observations("sunspots", rows="71:170"), "ctar", b1, estimate),
+        10,
+        0.95,
+        HERE / "sunspots.png",
+    )
+
+
+def lynx() -> Iterator[str]:
+    logs = series("lynx", transform="log")
+    data = Series(logs.times, logs.values - logs.values.mean())
+    known = ApproximateMLE(order=2, thresholds=[0.478], centred=True).estimate(data).values
+    grid = tuple(np.arange(-1500, 1301) / 1000)
+    best = ApproximateMLE(order=2, thresholds="estimate", centred=True, candidates=grid).estimate(
+        data
+    )
+    yield f"""## The lynx: Brockwell, Davis and Yang's Example 6
+
+The series is the natural logarithm, less its mean. At r = 0.478 the approximating sums give
+{numbers(list(known.values())[:4])}, and the paper prints 0.3163, 0.1932, 1.2215, 0.9471. That r is a
+local optimum: over [−1.5, 1.3] the best is {best.values["r"]:.3f}.
+"""
+    models = [
+        ("(6.5)", ctar(0.857, (0.354, 0.521, 0, 0.707), (1.877, 0.247, 0, 0.87)), "244.41"),
+        ("(6.6)", ctar(0.478, (0.3163, 0.1932, 0, 1.15), (1.2215, 0.9471, 0, 1.15)), "220.15"),
+        ("(6.7)", ctar(-0.522, (1, 0.308, -0.345, 1.05), (0.0715, 0.452, 0.5, 0.645)), "161.06"),
+        ("(6.7) with 0.500 read as 0.0500 (inferred)", ctar(-0.522, (1, 0.308, -0.345, 1.05), (0.0715, 0.452, 0.05, 0.645)), "161.06"),
+    ]  # fmt: skip
+    rows = [
+        [name, printed, f"{MethodB1().evaluate(m, data).deviance:.2f}"]
+        for name, m, printed in models
+    ]
+    yield from pipe_table(["Model", "Printed −2 log GL", "Ours, by method-b1"], rows, 2)
+    yield ""
+
+
+def posterior(fit: Any, truth: Mapping[str, float]) -> list[str]:
+    rows = []
+    for name, draws in fit.draws.items():
+        found = summarise(draws)
+        shown = [f"{truth[name]:g}"] if truth else []
+        shown += [f"{found.mean:.3g}", f"{found.low:.3g} to {found.high:.3g}"]
+        rows.append([name, *shown, f"{found.ess:.0f}", f"{found.r_hat:.2f}"])
+    headings = [*["True"] * bool(truth), "Mean", "95% interval", "ESS", "R-hat"]
+    return [*pipe_table(["", *headings], rows, len(headings)), ""]
+
+
+def sample(data: Series, **options: Any) -> Any:
+    return MCMC(**options).sample(data, np.random.default_rng(2004), in_parallel=True)
+
+
+def bayesian() -> Iterator[str]:
+    case = load_one("stramer-roberts-example1", None, None, {}).cases[0]
+    fit = sample(data_of(case, 0), order=2, m=40, iterations=5000)
+    yield f"""## Stramer and Roberts
+
+The paper gives no constants for its priors. Ours are the defaults, but in its section 6 the
+threshold's uniform prior reaches a tenth of the range beyond the data, so that it can leave them.
+Each fit has two chains.
+
+### Example 1, at the paper's 12,000 sweeps
+
+The paths' acceptance rate is {fit.values["acceptance"]:.3f} under Rb. The paper prints 0.972.
+"""
+    yield from posterior(fit, case.truth)
+    counts = series("sunspots", rows=":280")
+    returns, roots = series("sp500"), Series(counts.times, 2 * (np.sqrt(counts.values + 1) - 1))
+    below = "The paper puts the threshold below all the data, and so prefers a linear model."
+    for title, data, order, paper in [
+        ("S&P 500 returns, order 1", returns, 1, below),
+        ("S&P 500 returns, order 2", returns, 2, "The paper gives this fit only as plots."),
+        ("Sunspots 1700–1979, as 2(√(y + 1) − 1), order 2", roots, 2, below),
+    ]:
+        low, high = data.values.min(), data.values.max()
+        prior = {"r": (low - (high - low) / 10, high + (high - low) / 10)}
+        fit = sample(data, order=order, m=30, prior=prior, iterations=4000)
+        r = fit.draws["r"]
+        outside = np.mean((r < low) | (r > high))
+        ours = "we too find no threshold" if outside > 0.5 else "we favour a threshold within them"
+        caution = "" if fit.status == "ok" else " The chains have not mixed, so this is tentative."
+        yield f"""### {title}
+
+{paper}
+Our draws of r lie below the data {np.mean(r < low):.0%} of the time and above them
+{np.mean(r > high):.0%}: {ours}.{caution}
+"""
+        yield from posterior(fit, {})
+
+
+if __name__ == "__main__":
+    head = """# The papers' real-data fits
+
+`python docs/real_data.py` writes this page, in a few minutes. `replicate list` gives each series'
+credit. The signs and names are [this project's](models.md).
+"""
+    lines = [head, *linear(), *thresholds(), *lynx(), *bayesian()]
+    (HERE / "real-data.md").write_text("\n".join(lines).strip() + "\n", "utf-8")

@@ -100,17 +100,17 @@ These do not reproduce:
 def thresholds() -> Iterator[str]:
     yield """## Threshold models: Hyndman's chapter 6
 
-Each regime is given as a, c, sigma. Our search starts from the printed model. Its likelihood jumps,
+Each regime is given as a, c, sigma. As in the thesis, order 2 starts at rest. Our search starts from the printed model. Its likelihood jumps,
 so other starts give other local optima. The thesis's sunspot series is in whole numbers, and differs
 slightly from the bundled one.
 """
-    b1, b2 = MethodB1(velocity=150), MethodB2(velocity=150)
+    b1, b2 = MethodB1(velocity=150, initial="rest"), MethodB2(velocity=150, initial="rest")
     fits = [
         ("IBM", IBM, MethodA(), ctar(-1.298, (5.11, -1.44, 5.49), (1.15, -0.01, 1.37)), "566.8, 0.847"),
         ("IBM", IBM, MethodB(), ctar(-0.56, (2.87, 0.84, 2.8), (0.43, 0.61, 1.15)), "578.3, 0.840"),
         ("Furnace", FURNACE, MethodA(), ctar(195.4, (0.1569, -21.98, 14.22), (0.1284, -22.04, 53.15)), "19253.8, 231.3"),
         ("Furnace", FURNACE, MethodB(), ctar(176.6, (0.0642, -10.18, 13.02), (0.0577, 20.51, 47.48)), "19242.8, 236.7"),
-        ("Sunspots", SUNSPOTS, MethodA(order=2), ctar(48.8, (0.54, 0.68, -23, 23.5), (1e-4, 0.19, -11.1, 12.7)), "792.2, 176.5"),
+        ("Sunspots", SUNSPOTS, MethodA(order=2, initial="rest"), ctar(48.8, (0.54, 0.68, -23, 23.5), (1e-4, 0.19, -11.1, 12.7)), "792.2, 176.5"),
         ("Sunspots", SUNSPOTS, b1, ctar(10, (8.74, 0.33, -31.6, 43.3), (0.55, 0.46, -23, 28.4)), "796.6, 215.2"),
         ("Sunspots", SUNSPOTS, b2, ctar(36.3, (0.21, 0.34, -17.3, 7.1), (0.7, 0.44, -21.8, 42.3)), "939.6, 177.5"),
     ]  # fmt: skip
@@ -174,7 +174,7 @@ local optimum: over [−1.5, 1.3] the best is {best.values["r"]:.3f}.
         ("(6.7) with 0.500 read as 0.0500 (inferred)", ctar(-0.522, (1, 0.308, -0.345, 1.05), (0.0715, 0.452, 0.05, 0.645)), "161.06"),
     ]  # fmt: skip
     rows = [
-        [name, printed, f"{MethodB1().evaluate(m, data).deviance:.2f}"]
+        [name, printed, f"{MethodB1(initial='rest').evaluate(m, data).deviance:.2f}"]
         for name, m, printed in models
     ]
     yield from pipe_table(["Model", "Printed −2 log GL", "Ours, by method-b1"], rows, 2)
@@ -193,7 +193,9 @@ def posterior(fit: Any, truth: Mapping[str, float]) -> list[str]:
 
 
 def sample(data: Series, **options: Any) -> Any:
-    return MCMC(**options).sample(data, np.random.default_rng(2004), in_parallel=True)
+    return MCMC(initial="rest", **options).sample(
+        data, np.random.default_rng(2004), in_parallel=True
+    )
 
 
 def bayesian() -> Iterator[str]:

@@ -17,7 +17,7 @@ observe: {count: 1000, spacing: 1}
 # The paper gives no constants for its priors, so these are the defaults. It runs 12,000 sweeps on
 # one series. An acceptance rate needs far fewer, so these chains are too short to count as mixed.
 estimators:
-  Rb: &chain {kind: mcmc, order: 2, m: 40, update: Rb, chains: 1, warmup: 150, iterations: 250}
+  Rb: &chain {kind: mcmc, order: 2, m: 40, update: Rb, initial: rest, chains: 1, warmup: 150, iterations: 250}
   Ra: {<<: *chain, update: Ra}
   W: {<<: *chain, update: W}
 

@@ -17,4 +17,4 @@ observe: {count: 1000, spacing: 1}
 
 # The paper runs 20,000 sweeps on one series. These shorter chains leave time for many series.
 estimators:
-  Rb: {kind: mcmc, order: 3, m: 50, chains: 1, warmup: 200, iterations: 250}
+  Rb: {kind: mcmc, order: 3, m: 50, initial: rest, chains: 1, warmup: 200, iterations: 250}

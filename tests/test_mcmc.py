@@ -6,8 +6,9 @@ import pytest
 from helpers import cli, paths, refusal, run, write_study
 from scipy import signal, stats
 
-from replicate.estimators import MCMC, MethodA
+from replicate.estimators import MCMC
 from replicate.estimators.mcmc.summary import effective_size, r_hat, summarise
+from replicate.estimators.threshold.likelihoods import method_a
 from replicate.models import CAR, CTAR
 from replicate.numerics.arrays import Series
 
@@ -32,8 +33,9 @@ def exact_posterior(series, fit, prior):
     x = law.rvs(20_000)
     x = x[x[:, -1] > 0]
     order, gaps = x.shape[1] - 2, np.diff(series.times)
+    flat = np.full(order - 1, 1e3)  # the first velocity's prior
     found = np.array(
-        [MethodA().predicted(row[None], np.empty(0), gaps, series.values).moments[1:] for row in x]
+        [method_a(row[None], np.empty(0), gaps, series.values, flat)[1][1:] for row in x]
     )
     log_weights = stats.norm(found[..., 0], np.sqrt(found[..., 1])).logpdf(series.values[1:]).sum(1)
     for j, name in enumerate(list(fit.draws)[: order + 1]):
@@ -104,7 +106,8 @@ def draw(rng, m):
 
 def ranks(data, rng, m):
     true, series = data
-    sampler = MCMC(order=2, m=m, prior=PRIOR, chains=1, warmup=50, iterations=19 * 15, thin=15)
+    sampler = MCMC(order=2, m=m, prior=PRIOR, initial="rest", chains=1, warmup=50,
+                   iterations=19 * 15, thin=15)
     draws = sampler.sample(series, rng).draws
     return {name: (each < true[name]).sum() for name, each in draws.items()}
 """

@@ -24,7 +24,7 @@ def lynx():
     return Series(np.arange(len(y)), y - y.mean())
 
 
-SUNSPOTS, B1 = "sunspots-1770-1869", MethodB1(velocity=150)
+SUNSPOTS, B1 = "sunspots-1770-1869", MethodB1(velocity=150, initial="rest")
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ SUNSPOTS, B1 = "sunspots-1770-1869", MethodB1(velocity=150)
         ),
         (
             SUNSPOTS,
-            MethodA(order=2),
+            MethodA(order=2, initial="rest"),
             ctar(48.8, (0.54, 0.68, -23, 23.5), (0, 0.19, -11.1, 12.7)),
             937.28,
             322.32,
@@ -100,7 +100,9 @@ def test_the_lynx_sums_of_example_6():
 )
 def test_the_lynx_likelihoods_of_example_6(model, deviance):
     """The tree jumps with the velocity, so the choice of its grid moves these by up to 0.3."""
-    assert MethodB1().evaluate(model, lynx()).deviance == pytest.approx(deviance, abs=0.3)
+    assert MethodB1(initial="rest").evaluate(model, lynx()).deviance == pytest.approx(
+        deviance, abs=0.3
+    )
 
 
 def irregular(model, n, **simulate):
@@ -130,7 +132,9 @@ def test_method_a_of_order_3_is_the_dense_normal_from_rest():
         ]
         for s in t
     ]
-    found = MethodA(order=3).evaluate(ctar(None, (2, 3, 1, 0.4, 1.2)), series).deviance
+    found = (
+        MethodA(order=3, initial="rest").evaluate(ctar(None, (2, 3, 1, 0.4, 1.2)), series).deviance
+    )
     assert found == pytest.approx(-2 * stats.multivariate_normal(mean, covariance).logpdf(y[1:]))
 
 
@@ -169,9 +173,15 @@ def test_order_2_searches_improve_their_own_criterion(method):
 
 def test_a_fit_that_cannot_be_trusted_has_a_status():
     noise = Series(np.arange(200), np.diff(np.random.default_rng(0).normal(size=201)))
+    ibm = real_series("ibm")
     for estimator, series, status in [
         (MethodB(thresholds=[3.2]), real_series("ibm"), "empty-regime"),
         (MethodB(regimes=1, steps=2), noise, "diverged"),
+        (
+            MethodB(regimes=1),
+            Series(ibm.times + 100 * (ibm.times > 99), ibm.values),
+            "gap-too-long",
+        ),
     ]:
         with pytest.raises(EstimationError) as caught:
             estimator.estimate(series)
@@ -197,3 +207,16 @@ def test_example_6_2_1():
     assert len(results.comparison) == 28
     assert means.query("estimator == 'B'").verdict.tolist() == ["agrees"] * 7
     assert "differs" not in set(results.comparison.verdict)
+
+
+def test_a_series_that_does_not_start_at_rest_keeps_its_sigma():
+    y = paths(CAR(a=(3, 3, 1)), 500, step=0.1, start=(0, 0.5, -0.5))[:, 0]
+    fit = MethodA(order=3, regimes=1).estimate(Series(np.arange(501) / 10, y))
+    assert fit.values["sigma_1"] == pytest.approx(1, abs=0.12)
+
+
+def test_with_one_regime_order_2s_methods_agree_from_a_free_start():
+    series, model = irregular(CAR(a=(0.5, 0.3)), 10, start=(0, 2)), ctar(None, (0.5, 0.3, 0, 1))
+    piecewise = MethodA(order=2).evaluate(model, series).moments
+    chain = MethodB1(steps=12).evaluate(model, series).moments
+    np.testing.assert_allclose(chain[1:, 1], piecewise[1:, 1], rtol=0.2)

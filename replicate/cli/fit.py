@@ -92,7 +92,9 @@ def fit(
         check_plot_file(plot)
     require_writable(plot, draws)
     wanted = None if order == "auto" else int(order)
-    request = engine.Request(model, estimator, wanted, _parsed(option), criterion, max_order, seed)
+    request = engine.Request(
+        model, estimator, wanted, _parsed(option), criterion, max_order, seed, forecast > 0
+    )
     selection = Selection(time, value, time_unit, dates, sheet, rows, transform)
     observations, console = read_observations(data, selection), Console()
     for note in observations.notes:

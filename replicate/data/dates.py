@@ -67,7 +67,7 @@ def read_dates(
             rows[i], f"'{fields[i]}' may have the day or the month first; give --dates dmy or mdy"
         )
     first = whole[0].min()
-    return (whole[0] - first).dt.total_seconds().to_numpy(np.float64), first
+    return np.array((whole[0] - first).dt.total_seconds(), np.float64), first
 
 
 def seconds_in(unit: str) -> float:

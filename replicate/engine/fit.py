@@ -46,6 +46,7 @@ class Request:
     criterion: str = "aic"
     max_order: int = 3
     seed: int = 0
+    forecasts: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,10 +83,7 @@ class Fitted:
     def forecast(self, steps: int, level: float) -> Forecast:
         gap = np.quantile(np.diff(self.data.times), 0.5, method="lower")
         times = self.data.times[-1] + gap * np.arange(1, steps + 1)
-        found = self.estimator.forecast(self.series, self.estimate, times, level)
-        if found is None:
-            raise InputError(f"{self.estimator.kind} makes no forecast; choose another --estimator")
-        return found
+        return self.estimator.forecast(self.series, self.estimate, times, level)
 
 
 def _kind(request: Request) -> str:
@@ -108,6 +106,10 @@ def _estimator(request: Request, kind: str, order: int | None) -> Estimator:
         options["order"] = order or 1
     elif order and order != {"phillips": 2, "davis-mccormick": 1}.get(kind):
         raise InputError(f"--order {order}: {kind} cannot serve this order; leave it out")
+    if "order" in fields and "order" in request.options:
+        raise InputError("--option order: give it as --order")
+    if "max_order" in fields:
+        options["max_order"] = request.max_order
     if kind == "mle" and request.model == "carma":
         options["ma_order"] = options["order"] - 1
     if kind == "approximate-mle" and request.model == "ctar":
@@ -129,11 +131,14 @@ def _estimator(request: Request, kind: str, order: int | None) -> Estimator:
 def fit(source: str, data: Observations, request: Request, watcher: Watcher) -> Fitted:
     kind, series = _kind(request), Series(data.times, data.values)
     chooses = request.order is None and kind in ("mle", "yule-walker")
-    lowest = 1 + int(request.options.get("ma_order", 0)) if chooses else 1
+    ma_order = request.options.get("ma_order")
+    lowest = 1 + ma_order if isinstance(ma_order, int) and ma_order > 0 else 1
     orders = range(lowest, max(request.max_order, lowest) + 1) if chooses else [request.order]
     fits, failures = {}, []
     for order in orders:
         estimator = _estimator(request, kind, order)
+        if request.forecasts and type(estimator).forecast is Estimator.forecast:
+            raise InputError(f"{kind} makes no forecast; choose another --estimator")
         try:
             if isinstance(estimator, MCMC):
                 with watcher.progress("sampling", estimator.sweeps) as advance:

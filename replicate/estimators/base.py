@@ -95,11 +95,9 @@ class Estimator(Component):
         """Return each point's one-step mean and variance under the fit, if the method has them."""
         return None
 
-    def forecast(
-        self, series: Series, estimate: Estimate, times: Floats, level: float
-    ) -> Forecast | None:
-        """Forecast the series at later times, if the method can."""
-        return None
+    def forecast(self, series: Series, estimate: Estimate, times: Floats, level: float) -> Forecast:
+        """Forecast the series at later, equally spaced times. Not every method can."""
+        raise NotImplementedError
 
     def cost(self, schedule: Schedule) -> float:
         """Return rough nanoseconds per replicate. It only sizes chunks."""
@@ -136,3 +134,14 @@ def require_finite(series: Series, at_least: int) -> None:
         )
     if not np.all(np.isfinite(series.values)):
         raise EstimationError("not-finite", "the series holds a value that is not finite")
+
+
+def require_short_steps(rate: float, gaps: Floats, steps: int, mend: str) -> None:
+    """Refuse a fit that its longest gap has held back: Euler steps there would overshoot."""
+    longest = float(gaps.max())
+    if longest > 2 * np.median(gaps) and rate * longest > steps:
+        raise EstimationError(
+            "gap-too-long",
+            f"the longest gap is {longest / np.median(gaps):.3g} times the usual one, too long for "
+            f"{steps} steps; {mend}",
+        )

@@ -65,7 +65,7 @@ class MLE(LinearEstimator):
 
     def cost(self, schedule: Schedule) -> float:
         each = 6 if schedule.regular else 20 * self.order
-        return (self.order + 2 * self.ma_order) ** 2 * 120 * (5e3 + each * schedule.count)
+        return (self.order + 2 * self.ma_order) ** 2 * 150 * (5e3 + each * schedule.count)
 
     def likelihoods_by_order(self, many: Sequence[Series]) -> Floats:
         """Return the greatest log L of each series at each order up to this one, or NaN."""

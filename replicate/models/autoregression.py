@@ -57,4 +57,4 @@ def fixed_start(simulate: Simulate, order: int) -> Start:
 
 
 def chain_cost(order: int, regimes: int, shocks: int) -> float:
-    return 0.7 * shocks + 0.04 * regimes * order * (order + shocks)
+    return 0.6 * shocks + 0.04 * regimes * order * (order + shocks)

@@ -96,6 +96,10 @@ class CTAR(Model):
             each.model_copy(update={"c": each.c + each.a[-1] * offset}) for each in self.regimes
         ]
 
+    def uncentred(self) -> "CTAR":
+        """Return the same process, with its drift in Y itself."""
+        return self.model_copy(update={"regimes": tuple(self.about(0.0)), "centred": False})
+
     def parameters(self) -> dict[str, float]:
         values = {
             f"{name}_{i}": value
@@ -137,8 +141,8 @@ class CTAR(Model):
 
     def conditional_moments(self, states: ArrayLike, time: float, steps: int) -> Floats:
         """Return Y's mean and variance after `time`, from each state, by the binary chain."""
-        if self.order > 2 or self.boundary != "A":
-            raise ValueError("conditional moments are for orders 1 and 2, under condition A")
+        if self.order > 2 or self.boundary != "A" or steps < 1:
+            raise ValueError("conditional moments need order 1 or 2, condition A, and a step")
         starts = np.array(states, float).reshape(-1, self.order)
         return conditional_moments(
             self.table, self._cuts, starts, np.full(len(starts), float(time)), steps

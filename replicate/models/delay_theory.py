@@ -25,7 +25,7 @@ class DelayMeasure:
 
     def _transform(self, omega: Floats) -> NDArray[Any]:
         z = (self.decay + 1j * omega) * self.reach
-        total = np.ones(omega.shape, complex)
+        total: NDArray[np.complex128] = np.ones(omega.shape, np.complex128)
         np.divide(-np.expm1(-z), z, out=total, where=z != 0)
         total *= self.height * self.reach
         for mass, delay in zip(self.masses, self.delays, strict=True):
@@ -34,7 +34,7 @@ class DelayMeasure:
 
     def characteristic(self, omega: Floats) -> NDArray[Any]:
         """Return χ(iω). The spectral density is 1 / (2π |χ|²)."""
-        return 1j * omega - self._transform(omega)
+        return np.asarray(1j * omega - self._transform(omega))
 
     @cached_property
     def size(self) -> float:

@@ -55,6 +55,8 @@ def as_text(
     model = fitted.model + (f" of order {order}" if order else "")
     yield from wrap(f"{model}, by {fitted.estimator.identity()['kind']}, for {data.name}")
     yield from wrap(f"{len(data.values):,} observations; the time unit is {data.unit}")
+    if "delay" in estimate.values and not getattr(fitted.estimator, "depth", True):
+        yield "The delay is sought only up to 20 gaps; for a longer one, give --option depth=N"
     if fitted.compared:
         scores = ", ".join(f"{order}: {value:.2f}" for order, value in fitted.compared.items())
         yield from wrap(f"Order chosen by {criterion.upper()} ({scores})")

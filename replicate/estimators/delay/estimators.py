@@ -80,6 +80,8 @@ class PseudoLikelihood(Estimator):
         if self.start and self.start.identity().keys() != set(free) - {"sigma"}:
             names = ", ".join(name for name in free if name != "sigma")
             raise OptionError("start", f"give exactly the free parameters: {names}")
+        if self.lowest_a and not self.delay:
+            raise OptionError("lowest_a", "needs a fixed delay; give delay, or remove this")
         known = self.identity() | (self.start.identity() if self.start else {})
         if known.keys() >= {"a", "b", "delay"}:
             measure = DelayMeasure(known["delay"], (known["a"], known["b"]), (0, known["delay"]))
@@ -115,6 +117,10 @@ class PseudoLikelihood(Estimator):
         if self.depth and self.depth >= schedule.count:
             raise OptionError("depth", f"must be below the {schedule.count} observations; lower it")
         super().check(schedule)
+        try:
+            self._setting(schedule.count, schedule.spacing)
+        except EstimationError as error:
+            raise OptionError("delay" if self.delay else "start", error.message) from None
 
     def cost(self, schedule: Schedule) -> float:
         depth = self.depth or 20
@@ -125,7 +131,16 @@ class PseudoLikelihood(Estimator):
         units = spacing ** np.array([-1, -1, -0.5, 1])
         fixed = np.array([getattr(self, name) for name in NAMES], float) / units
         r, free_a, free_b, free_delay = fixed[DELAY], self.a is None, self.b is None, not self.delay
-        depth = self.depth or max(4, min(count // 5, 200, 20 if free_delay else math.ceil(4 * r)))
+        guess = self.start.delay / spacing if self.start and self.start.delay else r
+        span = 20 if math.isnan(guess) else math.ceil(4 * guess)
+        depth = self.depth or max(4, min(count // 5, 200, span))
+        low, high = (0.25, depth) if free_delay else (1e-3, count)
+        if guess < low or guess > high:
+            raise EstimationError(
+                "too-short",
+                f"a delay of {guess:.3g} spacings is outside {low:g} to {high:g}; check its unit"
+                + ", or raise depth" * free_delay,
+            )
         longest = depth if free_delay else r
         lowest = self.lowest_a * spacing * longest if self.lowest_a else -max(10, 5 * longest)
         limits = [
@@ -175,7 +190,8 @@ class PseudoLikelihood(Estimator):
             {name: float(found.columns[column(name)][0]) for name in self.quantities}
             for column in (str, error_column)
         )
-        return Estimate(values, errors, status, message, self._log_likelihood(series, values))
+        exact = self._log_likelihood(series, values)
+        return Estimate(values, errors, status, message, exact, len(values) + self.demean)
 
     def estimate_each(self, many: Sequence[Series]) -> Estimates:
         setting = self._setting(len(many[0]), many[0].mean_gap)

@@ -3,7 +3,8 @@
 Each gap is cut into m steps of length h. In a step the highest derivative changes by
 w = g(x) h + σ √h z, along a straight line, and the others are its exact integrals. The density
 of such a path against the one with g = 0 is exactly the sum that stands for Girsanov's formula,
-exp(Σ (g w − g² h / 2) / σ²). The first state is (y[0], 0, …, 0).
+exp(Σ (g w − g² h / 2) / σ²). The first derivatives are zero or, with a free start, have a
+flat prior.
 """
 
 from typing import NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 
 from replicate.models.ctar_chains import regime_of
 from replicate.numerics.arrays import Floats
-from replicate.numerics.compiler import inline
+from replicate.numerics.compiler import inline, kernel
 from replicate.numerics.drift import call_drift
 
 
@@ -35,6 +36,7 @@ class Chain(NamedTuple):
     smooth: Floats  # the mean path given y, when g = 0
     sigma: Floats  # one value
     drift: Drift
+    free_start: bool
 
 
 @inline
@@ -69,7 +71,7 @@ def integrate(path: Floats, k: int, change: float, powers: Floats) -> None:
         path[k + 1, i] = total
 
 
-@inline
+@kernel
 def girsanov(drift: Drift, path: Floats, steps: Floats) -> float:
     """Return σ² times the logarithm of equation (6)."""
     top, m, total = path.shape[1] - 1, (len(path) - 1) // len(steps), 0.0

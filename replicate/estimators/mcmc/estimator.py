@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from replicate.errors import EstimationError, OptionError, suggest
-from replicate.estimators.base import Estimator, require_finite
+from replicate.estimators.base import Estimator, require_finite, require_short_steps
 from replicate.estimators.mcmc.chain import Drift
 from replicate.estimators.mcmc.sampler import Sampler
 from replicate.estimators.mcmc.summary import summarise
@@ -50,6 +50,7 @@ class MCMC(Estimator):
     theta: dict[str, Number] = Field(default={})
     common_sigma: bool = True
     prior: dict[str, tuple[Number, Number]] = Field(default={})
+    initial: Literal["free", "rest"] = "free"
     update: Literal["Rb", "Ra", "W"] = "Rb"
     m: Annotated[Count, Field(ge=2)] = 20
     block: Annotated[Count, Field(ge=2)] = 2
@@ -68,6 +69,8 @@ class MCMC(Estimator):
             raise OptionError("thin", f"must keep from 10 draws a chain to {_MOST_DRAWS:,} in all")
         if self.drift and (self.thresholds or "regimes" in self.model_fields_set):
             raise OptionError("drift", "replaces the regimes; remove regimes and thresholds")
+        if self.thresholds and "regimes" in self.model_fields_set and self.regimes != self._count:
+            raise OptionError("regimes", "follows from the thresholds; remove it")
         if self.theta and not self.drift:
             raise OptionError("theta", "holds the starting values of a drift; add drift")
         if taken := self.theta.keys() & {"sigma", "sigma2", "r", "acceptance", "ess", "r_hat"}:
@@ -141,7 +144,9 @@ class MCMC(Estimator):
 
     def true_values(self, model: Model) -> dict[str, float]:
         if isinstance(model, CTAR):
-            model = CTAR(thresholds=model.thresholds, regimes=tuple(model.about(0.0)))
+            if len(model.regimes) != self._count or self.thresholds not in ((), model.thresholds):
+                return {}
+            model = model.uncentred()
         return super().true_values(model)
 
     def cost(self, schedule: Schedule) -> float:
@@ -202,7 +207,9 @@ class MCMC(Estimator):
                 inside = np.append(y[(low < y) & (y < high)], np.linspace(low, high, 5)[1:-1])
                 cuts = np.quantile(inside, np.sort(rng.uniform(0.3, 0.7, self._count - 1)))
             drift = Drift(0, theta, cuts)
-        return Sampler(gaps, y, (self.m, p), drift, sigma * jitter, prior, rng)
+        return Sampler(
+            gaps, y, (self.m, p, self.initial == "free"), drift, sigma * jitter, prior, rng
+        )
 
     def sample(
         self,
@@ -217,6 +224,8 @@ class MCMC(Estimator):
             raise EstimationError("singular", "the series is constant")
         if len(series) * self.m > _MOST_POINTS:
             raise EstimationError("too-long", f"m imputes more than {_MOST_POINTS:,} points")
+        if len(np.unique(np.digitize(series.values, self.thresholds))) <= len(self.thresholds):
+            raise EstimationError("empty-regime", "a regime between the thresholds holds no value")
         centre, stop = 0.0 if self.drift else float(series.values.mean()), threading.Event()
 
         def run_chain(own: np.random.Generator) -> tuple[Floats, float]:
@@ -241,7 +250,11 @@ class MCMC(Estimator):
             finally:
                 stop.set()
         kept = np.array([each for each, _ in chains]).transpose(2, 0, 1)
-        return self._named(kept, centre, float(np.mean([rate for _, rate in chains])))
+        estimate = self._named(kept, centre, float(np.mean([rate for _, rate in chains])))
+        names = () if self.drift else self._coefficients
+        rates = [abs(estimate.values[n]) ** (1 / int(n[1])) for n in names if n.startswith("a")]
+        require_short_steps(max(rates, default=0), np.diff(series.times), self.m, "raise m")
+        return estimate
 
     def _named(self, kept: Floats, centre: float, acceptance: float) -> Estimate:
         found = dict(

@@ -133,15 +133,17 @@ def draw_ends(chain: Chain, linear: Linear, first: int, stop: int, sigma: float,
     """
     path, new, whitened, band = chain.path, chain.proposed, linear.whitened, linear.band
     m, p = linear.responses.shape[1:]
-    last = stop if stop == len(chain.steps) else stop - 1  # the last observation that is free
-    d, size, squares = p - 1, (last - first) * (p - 1), 0.0
+    # The derivatives are free from the observation `lowest` to `last`.
+    lowest = 0 if first == 0 and chain.free_start else first + 1
+    last = stop if stop == len(chain.steps) else stop - 1
+    d, size, squares = p - 1, (last - lowest + 1) * (p - 1), 0.0
     right = 2 * p - 1  # the column of the right-hand side; column j holds entry (i, i − j)
     band[:size] = 0.0
     for node in range(first, stop + 1):
         for j in range(p):
-            new[node * m, j] = 0.0 if j and first < node <= last else path[node * m, j]
+            new[node * m, j] = 0.0 if j and lowest <= node <= last else path[node * m, j]
     for gap in range(first, stop):
-        base, low, high = (gap - first - 1) * d, d * (gap == first), d * (2 if gap < last else 1)
+        base, low, high = (gap - lowest) * d, d * (gap < lowest), d * (2 if gap < last else 1)
         for row in range(p):
             known = _residual(whitened, new, gap, row, m)
             squares += known * known
@@ -164,7 +166,7 @@ def draw_ends(chain: Chain, linear: Linear, first: int, stop: int, sigma: float,
         total = band[i, right] + sigma * rng.standard_normal()
         for j in range(i + 1, min(size, i + 2 * d)):
             total -= band[j, j - i] * band[j, right]
-        band[i, right] = new[(first + 1 + i // d) * m, 1 + i % d] = total / band[i, 0]
+        band[i, right] = new[(lowest + i // d) * m, 1 + i % d] = total / band[i, 0]
     return squares
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from replicate.errors import EstimationError
 from replicate.estimators.mcmc import updates
-from replicate.estimators.mcmc.chain import Chain, Drift
+from replicate.estimators.mcmc.chain import Chain, Drift, girsanov
 from replicate.estimators.mcmc.proposal import Linear, draw_bridges, draw_ends, linearise, prepare
 from replicate.estimators.mcmc.updates import Prior
 from replicate.numerics.arrays import Floats
@@ -17,24 +17,29 @@ class Sampler:
         self,
         gaps: Floats,
         y: Floats,
-        shape: tuple[int, int],
+        shape: tuple[int, int, bool],
         drift: Drift,
         sigma: float,
         prior: Prior,
         rng: np.random.Generator,
     ) -> None:
-        (m, p), self.prior, self.rng = shape, prior, rng
+        (m, p, free_start), self.prior, self.rng = shape, prior, rng
         path, proposed, smooth = np.zeros((3, len(gaps) * m + 1, p))
         path[::m, 0] = y
-        self.chain = Chain(y, gaps / m, path, proposed, smooth, np.array([sigma]), drift)
+        self.chain = Chain(
+            y, gaps / m, path, proposed, smooth, np.array([sigma]), drift, free_start
+        )
         self.linear = Linear.empty(len(gaps), m, p)
         self.squares = self._draw_whole(0.0)
         smooth[:] = proposed
         self._linearise()
         self._draw_whole(sigma)
-        path[:] = proposed if np.isfinite(proposed).all() else smooth
-        if not np.isfinite(path).all():
-            raise EstimationError("singular", "no path of this order passes through the values")
+        usable = [each for each in (proposed, smooth) if girsanov(drift, each, gaps / m) > -np.inf]
+        if not usable:
+            raise EstimationError(
+                "singular", "the drift is not finite along a path through the data"
+            )
+        path[:] = usable[0]
         # The random walks' steps: of log sigma, then of each parameter of a user's drift.
         self.reaches = np.append(len(gaps) ** -0.5, 0.1 * (np.abs(drift.theta) + 0.1))
         self.accepted, self.adaptations = np.zeros(len(self.reaches)), 0

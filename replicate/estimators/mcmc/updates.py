@@ -34,8 +34,9 @@ def _keep(chain: Chain, first: int, stop: int) -> None:
 
 
 @inline
-def _log_sigma_density(sigma: float, squares: float, count: int, prior: Prior) -> float:
+def _log_sigma_density(sigma: float, squares: float, chain: Chain, prior: Prior) -> float:
     """Of log σ: the prior, times a Gaussian density of the data with this sum of squares."""
+    count = len(chain.steps) - chain.free_start * (chain.path.shape[1] - 1)
     return float(
         -(count + 2 * prior.shape) * np.log(sigma) - (prior.scale + squares / 2) / sigma**2
     )
@@ -70,8 +71,8 @@ def update_together(chain: Chain, linear: Linear, prior: Prior, reach: float, rn
     new = old * np.exp(reach * rng.standard_normal())
     squares = draw_ends(chain, linear, 0, gaps, new, rng)
     draw_bridges(chain, linear, 0, gaps, new, rng)
-    gain = _log_sigma_density(new, squares, gaps, prior) - _log_sigma_density(
-        old, squares, gaps, prior
+    gain = _log_sigma_density(new, squares, chain, prior) - _log_sigma_density(
+        old, squares, chain, prior
     )
     for gap in range(gaps):
         gain += excess(chain, linear, chain.proposed, gap) / new**2
@@ -90,14 +91,14 @@ def update_sigma(chain: Chain, prior: Prior, squares: float, reach: float, rng: 
     `squares` is the smooth path's sum of squares, which gives the density f of the data.
     """
     path, smooth, proposed, old = chain.path, chain.smooth, chain.proposed, chain.sigma[0]
-    ratio, gaps = np.exp(reach * rng.standard_normal()), len(chain.steps)
+    ratio = np.exp(reach * rng.standard_normal())
     for k in range(len(path)):
         for j in range(path.shape[1]):
             proposed[k, j] = smooth[k, j] + ratio * (path[k, j] - smooth[k, j])
     gain = girsanov(chain.drift, proposed, chain.steps) / ratio**2
     gain = (gain - girsanov(chain.drift, path, chain.steps)) / old**2
-    gain += _log_sigma_density(old * ratio, squares, gaps, prior)
-    accepted = _accepts(gain - _log_sigma_density(old, squares, gaps, prior), rng)
+    gain += _log_sigma_density(old * ratio, squares, chain, prior)
+    accepted = _accepts(gain - _log_sigma_density(old, squares, chain, prior), rng)
     if accepted:
         chain.sigma[0] = old * ratio
         _keep(chain, 0, len(path) - 1)

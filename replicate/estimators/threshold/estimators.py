@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from replicate.errors import EstimationError, OptionError
-from replicate.estimators.base import Estimator
+from replicate.estimators.base import Estimator, require_short_steps
 from replicate.estimators.gaussian import Standardised
-from replicate.estimators.results import Estimate, Forecast
+from replicate.estimators.results import OK, Estimate, Forecast
 from replicate.estimators.threshold import likelihoods
 from replicate.estimators.threshold.likelihoods import Predicted
 from replicate.estimators.threshold.search import Candidate, Search
@@ -25,6 +25,7 @@ from replicate.numerics.streams import Streams
 from replicate.options import Count, Positive
 
 _MOST_REGIMES, _PATHS, _SUBSTEPS = 6, 4000, 100
+_ON_THE_EDGE = "at-bound", "the fit ended on the edge of the stationary region"
 _Regimes = Annotated[Count, Field(le=_MOST_REGIMES)]
 
 
@@ -37,6 +38,7 @@ class _Coarse(Estimator):
     regimes: _Regimes | Literal["auto"] = 2
     thresholds: Thresholds = ()
     start: CTAR | None = None
+    initial: Literal["free", "rest"] = "free"
 
     @model_validator(mode="after")
     def _options_fit(self) -> Self:
@@ -81,8 +83,8 @@ class _Coarse(Estimator):
     def true_values(self, model: Model) -> dict[str, float]:
         if not isinstance(model, CTAR) or len(model.regimes) != self._count:
             return {}
-        plain = CTAR(thresholds=model.thresholds, regimes=tuple(model.about(0.0)))
-        return super().true_values(plain) if self.thresholds in ((), model.thresholds) else {}
+        same = self.thresholds in ((), model.thresholds)
+        return super().true_values(model.uncentred()) if same else {}
 
     def cost(self, schedule: Schedule) -> float:
         return (2e3 if self.start else 1e4) * (
@@ -96,6 +98,17 @@ class _Coarse(Estimator):
 
     def _criterion(self, predicted: Predicted, y: Floats) -> float:
         return predicted.deviance
+
+    def _spreads(self, gaps: Floats, y: Floats) -> Floats:
+        """Unless it starts at rest, each derivative may start as large as the series ever shows."""
+        found = np.zeros(self.order - 1)
+        for j in range(len(found) if self.initial == "free" else 0):
+            y = np.diff(y) / gaps[: len(y) - 1]
+            found[j] = np.abs(y).max()
+        return found
+
+    def _require_reach(self, rate: float, gaps: Floats) -> None:
+        """Raise `EstimationError` if the method cannot follow this rate over the longest gap."""
 
     def _fastest(self, gaps: Floats) -> float:
         return 20 / float(np.median(gaps))
@@ -116,7 +129,9 @@ class _Coarse(Estimator):
         worker = self._in_units(scale / unit)
 
         def criterion(table: Floats, thresholds: Floats) -> float:
-            return self._criterion(worker.predicted(table, thresholds, gaps, y), y)
+            found = worker.predicted(table, thresholds, gaps, y)
+            # With one regime, the predictions say nothing of sigma.
+            return self._criterion(found, y) if len(thresholds) else found.deviance
 
         search = Search(criterion, y, self._fastest(gaps), not self.thresholds)
         if self.start:
@@ -128,6 +143,7 @@ class _Coarse(Estimator):
             found = self._from_linear(search, (np.array(self.thresholds) - centre) / scale)
         if fault := search.fault(found):
             raise EstimationError(*fault)
+        self._require_reach(search.rate(found.table), gaps)
 
         table, count = found.table * units, len(found.table)
         table[:, p] -= table[:, p - 1] * centre
@@ -136,6 +152,8 @@ class _Coarse(Estimator):
         deviance = worker.predicted(found.table, found.thresholds, gaps, y).deviance
         return Estimate(
             values | ({"regimes": float(count)} if self.regimes == "auto" else {}),
+            {},
+            *(_ON_THE_EDGE if search.is_on_the_edge(found) else (OK, "")),
             log_likelihood=-deviance / 2 - (len(y) - (p > 1)) * math.log(scale),
             parameters=len(values),
         )
@@ -209,7 +227,7 @@ class MethodA(_Coarse):
     kind = "method-a"
 
     def predicted(self, table: Floats, thresholds: Floats, gaps: Floats, y: Floats) -> Predicted:
-        return likelihoods.method_a(table, thresholds, gaps, y)
+        return likelihoods.method_a(table, thresholds, gaps, y, self._spreads(gaps, y))
 
     def cost(self, schedule: Schedule) -> float:
         return (2e3 if self.start else 1e4) * (6e4 + 30 * self.order**2 * schedule.count)
@@ -233,6 +251,9 @@ class MethodB(_Coarse):
         # Beyond this an Euler step overshoots the mean.
         return min(self.steps, 20) / float(np.median(gaps))
 
+    def _require_reach(self, rate: float, gaps: Floats) -> None:
+        require_short_steps(rate, gaps, self.steps, "use more steps, or method-a")
+
 
 class MethodB1(MethodB):
     """A `ctar` of order 2 from coarse data, by the Gaussian likelihood of the binary chain.
@@ -254,13 +275,20 @@ class MethodB1(MethodB):
     def predicted(self, table: Floats, thresholds: Floats, gaps: Floats, y: Floats) -> Predicted:
         reach = self.velocity or 3 * float(np.abs(np.diff(y) / gaps).max())
         grid = np.linspace(-reach, reach, 151)
-        return likelihoods.method_b_order_2(table, thresholds, gaps, y, self.steps, grid)
+        spreads = self._spreads(gaps, y)
+        return likelihoods.method_b_order_2(table, thresholds, gaps, y, self.steps, grid, spreads)
 
 
 class MethodB2(MethodB1):
     """As method-b1, but by the least mean squared error of the one-step predictions."""
 
     kind = "method-b2"
+
+    @model_validator(mode="after")
+    def _has_no_aic(self) -> Self:
+        if self.regimes == "auto":
+            raise OptionError("regimes", "auto needs a likelihood's maximum; use method-b1")
+        return self
 
     def _criterion(self, predicted: Predicted, y: Floats) -> float:
         finite = math.isfinite(predicted.deviance)

@@ -1,7 +1,8 @@
 """The one-step predictions and Gaussian likelihoods of Methods A and B.
 
 The table has a row (a1, …, ap, c, sigma) for each regime. Order 1 predicts its first value by
-the stationary law under condition A. Higher orders take it as given, with derivatives of zero.
+the stationary law under condition A. Higher orders take it as given. Their first
+derivatives are independent and normal about 0, with the standard deviations in `spreads`.
 """
 
 from typing import NamedTuple
@@ -40,10 +41,12 @@ def _deviance(table: Floats, thresholds: Floats, power: int, y: Floats, moments:
     return total if np.isfinite(total) else np.inf
 
 
-def method_a(table: Floats, thresholds: Floats, gaps: Floats, y: Floats) -> Predicted:
+def method_a(
+    table: Floats, thresholds: Floats, gaps: Floats, y: Floats, spreads: Floats
+) -> Predicted:
     """Filter as if each gap kept the regime of the observation before it."""
     moments = np.empty((len(y), 2))
-    _piecewise_filter(table, thresholds, gaps, y, moments)
+    _piecewise_filter(table, thresholds, gaps, y, spreads, moments)
     return Predicted(_deviance(table, thresholds, POWERS["A"], y, moments), moments)
 
 
@@ -85,13 +88,15 @@ def _steps_of(row: Floats, gaps: Floats) -> Floats:
 
 @kernel
 def _piecewise_filter(
-    table: Floats, thresholds: Floats, gaps: Floats, y: Floats, moments: Floats
+    table: Floats, thresholds: Floats, gaps: Floats, y: Floats, spreads: Floats, moments: Floats
 ) -> None:
     p, distinct = table.shape[1] - 2, 1 if gaps.min() == gaps.max() else len(gaps)
     by_regime = [_steps_of(table[i], gaps[:distinct]) for i in range(len(table))]
     state, ahead = np.zeros(p), np.empty(p)
     known, half, spread = np.zeros((p, p)), np.empty((p, p)), np.empty((p, p))
     state[0] = y[0]
+    for j in range(1, p):
+        known[j, j] = spreads[j - 1] ** 2
     for n in range(1, len(y)):
         step = by_regime[regime_of(thresholds, y[n - 1])][min(n - 1, distinct - 1)]
         for i in range(p):
@@ -115,11 +120,17 @@ def _piecewise_filter(
 
 
 def method_b_order_2(
-    table: Floats, thresholds: Floats, gaps: Floats, y: Floats, steps: int, velocities: Floats
+    table: Floats,
+    thresholds: Floats,
+    gaps: Floats,
+    y: Floats,
+    steps: int,
+    velocities: Floats,
+    spreads: Floats,
 ) -> Predicted:
     """Carry the velocity's density on an even grid, by (6.3.1). Predict by (6.3.4)."""
     moments = np.full((len(y), 2), np.nan)
-    deviance = _velocity_filter(table, thresholds, gaps, y, steps, velocities, moments)
+    deviance = _velocity_filter(table, thresholds, gaps, y, steps, velocities, spreads[0], moments)
     return Predicted(deviance, moments)
 
 
@@ -131,6 +142,7 @@ def _velocity_filter(
     y: Floats,
     steps: int,
     grid: Floats,
+    spread: float,
     predicted: Floats,
 ) -> float:
     size, width, deviance = len(grid), grid[1] - grid[0], 0.0
@@ -138,6 +150,10 @@ def _velocity_filter(
     # Entry 0 is the filtered velocity, which predicts. The others have weight, and go on.
     velocities, weights, density, count = np.zeros(size + 1), np.zeros(size + 1), np.empty(size), 2
     weights[1] = 1.0
+    if spread > 0:
+        for j in range(size):
+            bell = np.exp(-((grid[j] / spread) ** 2) / 2) / (spread * np.sqrt(2 * np.pi))
+            velocities[j + 1], weights[j + 1], count = grid[j], width * bell, size + 1
     for n in range(1, len(y)):
         density[:] = 0.0
         mean = square = 0.0

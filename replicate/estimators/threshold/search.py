@@ -36,14 +36,14 @@ class Search:
 
     def _value(self, table: Floats, thresholds: Floats) -> float:
         p = table.shape[1] - 2
-        if (thresholds[1:] <= thresholds[:-1]).any() or self._rate(table) > self.fastest:
+        if (thresholds[1:] <= thresholds[:-1]).any() or self.rate(table) > self.fastest:
             return math.inf
         if p > 1 and any(math.isnan(to_coordinates(row[:p]).sum()) for row in table):
             return math.inf
         return self.criterion(table, thresholds)
 
     @staticmethod
-    def _rate(table: Floats) -> float:
+    def rate(table: Floats) -> float:
         return float((np.abs(table[:, :-2]) ** (1 / np.arange(1, table.shape[1] - 1))).max())
 
     def polish(self, start: Candidate, rounds: int = 6) -> Candidate:
@@ -51,7 +51,7 @@ class Search:
         from scipy.optimize import minimize  # slow to import, and few studies need it
 
         shape, p = start.table.shape, start.table.shape[1] - 2
-        rate = max(self._rate(start.table), 0.05)
+        rate = max(self.rate(start.table), 0.05)
         scales = np.tile([*rate ** np.arange(1, p + 1), rate**p, 1], len(start.table))
         scales = np.append(scales, np.ones(len(start.thresholds) * self.moves_thresholds))
 
@@ -88,10 +88,16 @@ class Search:
         if counts.min() < max(2 * found.table.shape[1], _LEAST_SHARE * len(self.y)):
             return "empty-regime", f"regime {counts.argmin() + 1} holds only {counts.min()} values"
         sigmas = found.table[:, -1]
-        runaway = self._rate(found.table) > 0.9 * self.fastest or sigmas.max() > 1e3 * sigmas.min()
+        runaway = self.rate(found.table) > 0.9 * self.fastest or sigmas.max() > 1e3 * sigmas.min()
         if runaway or not math.isfinite(found.value):
             return "diverged", "the parameters ran off to the limits of what the method can follow"
         return None if found.converged else ("diverged", "the search did not settle")
+
+    def is_on_the_edge(self, found: Candidate) -> bool:
+        """Return whether a regime that has to be stable would not decay within the series."""
+        p = found.table.shape[1] - 2
+        rows = found.table[[0, -1]] if p == 1 else found.table
+        return bool(max(np.roots([1, *row[:p]]).real.max() for row in rows) > -0.1 / len(self.y))
 
     def with_one_more(self, fewer: Candidate) -> Iterator[Candidate]:
         """Yield searches that each split the fullest regime: at its middle, and at quantiles."""

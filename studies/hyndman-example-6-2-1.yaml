@@ -37,3 +37,8 @@ published:
     B,         a1_2,     1.147,  0.307
     B,         c_2,      -0.074, 0.223
     B,         sigma_2,  0.921,  0.146
+  discrepancies:
+    - where: {estimator: A, quantity: r, statistic: sd}
+      reason: >-
+        Cause unknown. Method A's likelihood is a step function of r, so how far r moves from its
+        start at the true value depends on the optimiser, which the thesis does not name.

@@ -107,12 +107,8 @@ def plan(
     folder = results.path.absolute() / "jobs" / f"{stamp}-{uuid.uuid4().hex[:4]}"
     array = f"--array=0-{len(tasks) - 1}" + (f"%{throttle}" if throttle else "")
     scripts = {
-        "array.sh": slurm.script(
-            name, resources, [array, "--output=task-%a.log"], '"$SLURM_ARRAY_TASK_ID"', folder
-        ),
-        "collect.sh": slurm.script(
-            f"{name}-collect", resources, ["--output=collect.log"], "collect", folder
-        ),
+        "array.sh": slurm.script(name, resources, folder, array),
+        "collect.sh": slurm.script(f"{name}-collect", resources, folder),
     }
     return Plan(results, folder, tasks, sorted({job for job, _ in active}), scripts, resources)
 

@@ -111,10 +111,13 @@ def overrides(resources: Resources) -> list[str]:
     return [f"--{key}={value}" for key, value in given.items() if value]
 
 
-def script(
-    name: str, resources: Resources, directives: Sequence[str], step: str, folder: Path
-) -> str:
-    """Return a batch script that runs one step of a submission."""
+def script(name: str, resources: Resources, folder: Path, array: str = "") -> str:
+    """Return the script of a submission's array, given its directive, or else of its collector."""
+    step, log = ('"$SLURM_ARRAY_TASK_ID"', "task-%a.log") if array else ("collect", "collect.log")
+    redirect = []
+    if set(str(folder)) & set("%\\"):  # Slurm would read these as patterns, and fail the job
+        redirect = [f"exec >>{shlex.quote(str(folder))}/{log.replace('%a', step)} 2>&1"]
+    directives = [*[array] * bool(array), f"--output={'/dev/null' if redirect else log}"]
     settings = {
         "job-name": re.sub(r"[^A-Za-z0-9_.-]", "_", name),
         "partition": resources.queue,
@@ -136,6 +139,7 @@ def script(
         *header,
         *(f"#SBATCH {directive}" for directive in extra),
         "",
+        *redirect,
         f"cd {shlex.quote(str(Path.cwd()))} || exit",
         *resources.job_script_prologue,
         *resources.env_extra,

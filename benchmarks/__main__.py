@@ -1,7 +1,11 @@
 """python -m benchmarks [NAME...]: print each ratio beside its target, as Markdown."""
 
 import importlib
+import os
 import sys
+
+# Idle BLAS threads spin, which would count against the peers that use NumPy.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 NAMES = (
     "table1",

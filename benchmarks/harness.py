@@ -37,30 +37,44 @@ class Usage(NamedTuple):
     megabytes: float
 
 
+# A child's peak memory starts at its parent's size, so a small process stands between.
+_LAUNCHER = """\
+import os, subprocess, sys, time
+start = time.perf_counter()
+child = subprocess.Popen([sys.executable, *sys.argv[1:]], stdout=sys.stderr)
+_, status, usage = os.wait4(child.pid, 0)
+print(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss)
+sys.exit(bool(status))
+"""
+
+
 def process(*arguments: object, env: dict[str, str] | None = None) -> Usage:
     """Run Python as a whole process, in an empty folder."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
-        start = time.perf_counter()
-        command = [sys.executable, *map(str, arguments)]
-        child = subprocess.Popen(
-            command, cwd=folder, stdout=log, stderr=log, env=os.environ | (env or {})
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = status
-        if status:
-            log.seek(0)
-            raise RuntimeError(f"{command} failed:\n{log.read().decode()}")
-        wall = time.perf_counter() - start
-    per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
-    return Usage(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / per_megabyte)
+    command = [sys.executable, "-c", _LAUNCHER, *map(str, arguments)]
+    # Caches are warm, and that includes Python's own.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | (env or {})
+    with tempfile.TemporaryDirectory() as folder:
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{arguments} failed:\n{done.stderr}")
+    cpu, wall, memory = map(float, done.stdout.split())
+    return Usage(cpu, wall, memory / (1e6 if sys.platform == "darwin" else 1e3))
 
 
 @functools.cache
-def study(name: object, replicates: int, workers: int = 2, **env: str) -> Usage:
+def study(name: object, replicates: int, workers: int = 2, where: str = "", **env: str) -> Usage:
     """Measure `replicate run`, after a short run that warms the caches."""
-    command = "-m", "replicate", "run", name, "--workers", workers, "--replicates"
-    process(*command, 16, env=env)
-    return process(*command, replicates, env=env)
+    command = (
+        "-m",
+        "replicate",
+        "run",
+        name,
+        "--workers",
+        workers,
+        *["--where", where] * bool(where),
+    )
+    process(*command, "--replicates", 16, env=env)
+    return process(*command, "--replicates", replicates, env=env)
 
 
 @functools.cache

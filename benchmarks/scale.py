@@ -8,10 +8,10 @@ from pathlib import Path
 
 from distributed import Client, LocalCluster
 
-import replicate
 from benchmarks.harness import Row, baseline, process, study
 from replicate.engine.plan import missing, split
-from replicate.store.folder import ResultsFolder
+from replicate.engine.remote import Remote
+from replicate.store.parts import Parts
 from replicate.study.load import load_study
 
 
@@ -32,7 +32,7 @@ def cheap(folder: str, replicates: int, cells: int, count: int) -> Path:
 def large(name: str, path: Path) -> Iterator[Row]:
     start = time.perf_counter()
     loaded = load_study(path)
-    split(missing(loaded, ResultsFolder(path.parent, loaded).parts), 0.5, 2)
+    split(missing(loaded, Parts(path.parent)), 0.5, 2)
     planning = time.perf_counter() - start
     usage = process("-m", "replicate", "run", path, "--workers", 1)
     yield Row(f"{name}: share of the run spent loading and planning", planning / usage.wall, 0.1)
@@ -48,22 +48,20 @@ def per_task(folder: str) -> Iterator[Row]:
         ) as cluster,
         Client(cluster) as client,
     ):
-        for cells in (2, 1000):
+        loaded = load_study(cheap(folder, 16_000, 1, 20))
+        chunks = split(missing(loaded, parts := Parts(Path(folder))), 1e-9, 1)
+        for some in (chunks[:2], chunks):
             start = time.process_time()
-            replicate.run(
-                cheap(folder, 16, cells, 20), client=client, results=folder, progress=False
-            )
-        each = (time.process_time() - start) / cells
+            Remote(client, 60).execute(some, parts, lambda _chunk: None)
+        each = (time.process_time() - start) / len(chunks)
     yield Row("scheduler and client: CPU milliseconds for each task", 1000 * each)
     yield Row("workers that they can feed with chunks of 0.5 s", 0.5 / each)
 
 
 def measure() -> Iterator[Row]:
-    for name, run in (
-        ("ours", lambda n: study("table1", 20_000, n)),
-        ("plain numba", lambda n: baseline(4000, n)),
-    ):
-        yield Row(f"two workers' throughput ÷ one's: {name}", run(1).wall / run(2).wall)
+    ours = study("table1", 60_000, 1).wall / study("table1", 60_000, 2).wall
+    yield Row("Table 1 at 60,000 replicates: two workers' throughput ÷ one's", ours, at_least=1.8)
+    yield Row("the same for plain numba", baseline(12_000, 1).wall / baseline(12_000, 2).wall)
     with tempfile.TemporaryDirectory() as folder:
         yield from per_task(folder)
         yield from large("10,000 cells", cheap(folder, 100, 10_000, 1000))

@@ -47,7 +47,7 @@ def test_positive_coefficients_and_the_boundary_are_not_enough(a):
 
 
 def test_euler_steps_match_a_plain_loop_across_blocks():
-    steps, h = 5000, 0.01
+    steps, h = 9000, 0.01
     noise = empty_block(steps + 2)
     fill_normal(Streams("test", 0).state, noise)
     x, v, expected = np.full(noise.shape[1], 1.0), -2.0, []

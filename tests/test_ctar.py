@@ -25,9 +25,9 @@ def test_equal_regimes_give_the_linear_models_law_under_exact_steps():
 def test_equal_regimes_give_the_linear_models_paths(scheme, a):
     regime = {"a": a, "c": 0.2, "sigma": 1.3}
     threshold = paths(
-        CTAR(thresholds=(-1, 0), regimes=[regime] * 3), 5000, scheme=scheme, step=0.01
+        CTAR(thresholds=(-1, 0), regimes=[regime] * 3), 9000, scheme=scheme, step=0.01
     )
-    linear = paths(CAR(**regime), 5000, scheme=scheme, step=0.01)
+    linear = paths(CAR(**regime), 9000, scheme=scheme, step=0.01)
     np.testing.assert_allclose(threshold, linear, atol=1e-10)
 
 

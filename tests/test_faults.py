@@ -116,7 +116,8 @@ def test_runs_that_start_at_once_share_a_results_folder_and_a_cold_cache(small, 
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     arguments = "run", small, "--replicates", 2000, "--workers"
     processes = [spawn(*arguments, workers, env=environment) for workers in (1, 2)]
-    assert [process.wait() for process in processes] == [0, 0]
+    assert "compiling" in "".join(process.communicate()[1] for process in processes)
+    assert [process.returncode for process in processes] == [0, 0]
     assert_identical(stored("results"), run(small, replicates=2000, results="alone").replicates)
     assert (
         "compiling"
@@ -124,7 +125,7 @@ def test_runs_that_start_at_once_share_a_results_folder_and_a_cold_cache(small, 
     )
 
     # Another kind of processor must not be handed this one's code.
-    other = environment | {"NUMBA_CPU_NAME": "generic"}
+    other = environment | {"NUMBA_CPU_NAME": "generic", "DASK_SCHEDULER": "processes"}
     assert "compiling" in spawn(*arguments, 1, "--results", "other", env=other).communicate()[1]
     assert stored("other").a1.to_numpy() == pytest.approx(stored("results").a1, abs=1e-4)
 

@@ -235,8 +235,8 @@ def test_a_plugin_that_cannot_be_used_is_refused(model, message):
 def test_nlcar_with_a_linear_drift_is_the_car():
     model = NLCAR(drift="own.py:g", order=2, theta={"damping": 1.8}, sigma=2)
     simulate = {"scheme": "euler", "step": 0.01, "start": (1, 0), "burn_in": 1}
-    linear = paths(CAR(a=(1.8, 0.5), sigma=2), 5000, **simulate)
-    np.testing.assert_allclose(paths(model, 5000, **simulate), linear, atol=1e-10)
+    linear = paths(CAR(a=(1.8, 0.5), sigma=2), 9000, **simulate)
+    np.testing.assert_allclose(paths(model, 9000, **simulate), linear, atol=1e-10)
 
 
 def test_an_edited_drift_is_computed_afresh(own):

@@ -84,9 +84,9 @@ def test_a_model_outside_the_region_is_refused(keys):
 def test_euler_steps_match_a_plain_loop():
     model = SDDE(a=-1, b=[-0.8, 0.5], delay=[0.3, 1.28], sigma=1e-300)
     x = [2.0] * 129
-    for _ in range(5000):
+    for _ in range(9000):
         x.append(x[-1] + 0.01 * (-x[-1] - 0.8 * x[-31] + 0.5 * x[-129]))
-    found = paths(model, 5000, scheme="euler", step=0.01, start=(2,))[:, 0]
+    found = paths(model, 9000, scheme="euler", step=0.01, start=(2,))[:, 0]
     np.testing.assert_allclose(found, x[128:], atol=1e-12)
 
 

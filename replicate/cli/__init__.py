@@ -1,5 +1,7 @@
 """The `replicate` command. Heavy imports wait inside the commands, so that --help is instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -77,6 +79,9 @@ app.command(hidden=True)(_with_exit_status(job))
 def main() -> None:
     # Our own workers fill the processors; BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Collecting among the libraries' objects, at import and at exit, is a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     app(prog_name="replicate")

@@ -16,6 +16,7 @@ from dask.local import get_async, synchronous_executor
 from replicate.engine.compute import compute
 from replicate.engine.plan import Chunk, keeps_crashing
 from replicate.engine.settings import Pool
+from replicate.numerics import compiler
 from replicate.store.parts import Part, Parts
 
 # Roughly how long a process takes to start and to load its kernels.
@@ -87,7 +88,9 @@ def _gil_bound(chunks: Sequence[Chunk], workers: int) -> bool:
     """Return whether threads would lose more to the GIL than processes lose in starting."""
     in_python = sum(chunk.python_seconds for chunk in chunks)
     shared_out = sum(chunk.seconds for chunk in chunks) / workers
-    return workers > 1 and 1.3 * in_python > shared_out + _START_SECONDS
+    # Threads take turns at Python, and well short of that limit they already wait for each other.
+    in_threads = max(1.3 * in_python, shared_out + in_python * (1 - 1 / workers) / 2)
+    return workers > 1 and in_threads > shared_out + _START_SECONDS
 
 
 def _store(chunk: Chunk, part: Part) -> None:
@@ -98,25 +101,36 @@ def _store(chunk: Chunk, part: Part) -> None:
 def _processes(workers: int) -> Iterator[Any]:
     # Unlike the standard pool, loky's does not rerun the user's script in every worker.
     from loky import ProcessPoolExecutor
+    from loky.backend import get_context
+
+    compiling, ended = get_context().Semaphore(0), threading.Event()
+
+    def relay() -> None:
+        while not ended.wait(0.1):
+            if compiling.acquire(False):
+                compiler.announce_compilation()
 
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     executor = ProcessPoolExecutor(
-        workers, initializer=_follow_parent, initargs=(os.getpid(),), env=one_thread
+        workers, initializer=_follow_parent, initargs=(os.getpid(), compiling), env=one_thread
     )
+    threading.Thread(target=relay, daemon=True).start()
     try:
         yield executor
     finally:
+        ended.set()
         executor.shutdown(kill_workers=True)
 
 
-def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+def _follow_parent(parent: int, compiling: Any) -> None:
+    """Leave Ctrl-C and messages to the parent, and end when it does, even if it is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
+    compiler.LISTENERS.append(compiling.release)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     faulthandler.disable()  # the parent names the chunk, which says more than this dump
     threading.Thread(target=watch, daemon=True).start()

@@ -20,6 +20,8 @@ _MAX_CHUNKS = 5_000
 _SHORTEST = 0.02
 # The share of a compiled chunk's time that Python spends in calling its kernels.
 _DRIVING = 0.15
+# Python's seconds for each chunk and for each replicate, however short their paths.
+_PER_CHUNK, _PER_REPLICATE = 2e-3, 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,9 @@ class Chunk:
     @property
     def python_seconds(self) -> float:
         """How much of the cost holds the GIL."""
-        each = sum(case.cost for case in self.cases if case.estimator.holds_gil)
-        return max(each * (self.stop - self.start) / 1e9, _DRIVING * self.seconds)
+        each = sum(case.cost for case in self.cases if case.estimator.holds_gil) / 1e9
+        fixed = _PER_CHUNK + (each + _PER_REPLICATE) * (self.stop - self.start)
+        return max(fixed, _DRIVING * self.seconds)
 
     def part(self, parts: Parts) -> Part:
         return parts.new(self.simulation, self.cases, self.start, self.stop)

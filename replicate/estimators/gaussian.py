@@ -13,7 +13,7 @@ from replicate.estimators.results import Estimate, Forecast
 from replicate.models.base import Model
 from replicate.models.car import CAR
 from replicate.numerics.arrays import Floats, Series
-from replicate.numerics.kalman import run_filter
+from replicate.numerics.kalman import Filtered, run_filter
 
 NO_OUTPUT, NO_COEFFICIENTS = np.empty((0, 2)), np.empty(0)
 
@@ -69,19 +69,24 @@ class Gaussian:
 
     def predict(self, series: Series) -> tuple[Floats, Floats]:
         """Return each point's mean and variance, given the values before it that are not NaN."""
-        a, ma = self._coefficients("a", 1), self._coefficients("b", 0)[::-1].copy()
-        mean = -self.parameters.get("c", 0.0) / a[-1]
         predicted = np.empty((len(series), 2))
-        sums = run_filter(a, ma, gaps_of(series.times), series.values - mean, predicted)
-        if not math.isfinite(sums.log_determinant):
-            raise EstimationError("not-stationary", f"a = {a.tolist()} is not stationary")
-        variance = math.exp(2 * math.log(self.parameters["sigma"]) + sums.log_unit_variance)
+        _, mean, variance = self._filter(series, predicted)
         return mean + predicted[:, 0], variance * predicted[:, 1]
 
     def log_likelihood(self, series: Series) -> float:
-        mean, variance = self.predict(series)
-        terms = np.log(2 * np.pi * variance) + (series.values - mean) ** 2 / variance
-        return float(-terms[~np.isnan(series.values)].sum() / 2)
+        sums, _, variance = self._filter(series, NO_OUTPUT)
+        count = len(series) - int(np.count_nonzero(np.isnan(series.values)))
+        spread = count * np.log(2 * np.pi * variance) + sums.log_determinant
+        return float(-(spread + np.divide(sums.ee, variance)) / 2)
+
+    def _filter(self, series: Series, predicted: Floats) -> tuple[Filtered, float, float]:
+        """Return the filter's sums, and the process's mean and variance."""
+        a, ma = self._coefficients("a", 1), self._coefficients("b", 0)[::-1].copy()
+        mean = -self.parameters.get("c", 0.0) / a[-1]
+        sums = run_filter(a, ma, gaps_of(series.times), series.values - mean, predicted)
+        if not math.isfinite(sums.log_determinant):
+            raise EstimationError("not-stationary", f"a = {a.tolist()} is not stationary")
+        return sums, mean, math.exp(2 * math.log(self.parameters["sigma"]) + sums.log_unit_variance)
 
     def _coefficients(self, letter: str, first: int) -> Floats:
         names = (f"{letter}{j}" for j in range(first, len(self.parameters) + 1))

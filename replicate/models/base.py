@@ -11,8 +11,8 @@ from replicate.numerics.lanes import empty_block
 from replicate.numerics.streams import Streams
 from replicate.options import Component
 
-# Half a megabyte: it fits the second-level cache, and Python's share of the time is small.
-BLOCK_ROWS = 4096
+# A megabyte: it stays in cache, and threads seldom meet at the GIL between their kernels.
+BLOCK_ROWS = 8192
 
 Sampler = Callable[[Streams, int], Iterator[Floats]]
 """Given streams and a number of steps, yields the path's steps + 1 points in blocks.

@@ -13,12 +13,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, serialize
+from numba.core import serialize
 from numba.core.compiler_lock import global_compiler_lock
 
 from replicate.version import digest_of
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+LISTENERS: list[Callable[[], None]] = []
+"""Each is called when a kernel is not in the cache, and so has to be compiled."""
 
 
 @functools.cache
@@ -67,6 +70,7 @@ class _CacheFiles:
         try:
             return pickle.loads(self._file(key).read_bytes())
         except (OSError, EOFError, pickle.UnpicklingError):
+            announce_compilation()
             return None
 
     def save(self, key: tuple[object, ...], code: object) -> None:
@@ -138,10 +142,16 @@ def spliced(function: F) -> F:
     return cast(F, numba.njit(inline="always", error_model="numpy")(function))
 
 
+def announce_compilation() -> None:
+    for notify in LISTENERS:
+        notify()
+
+
 @contextlib.contextmanager
 def on_compile(notify: Callable[[], None]) -> Iterator[None]:
-    """Call `notify` once if this process compiles anything within the block."""
-    once = functools.cache(notify)
-    hooks = {"on_start": lambda *_: once(), "on_end": lambda *_: None}
-    with event.install_listener("numba:compile", type("Listener", (event.Listener,), hooks)()):
+    """Call `notify` once if any kernel is compiled within the block."""
+    LISTENERS.append(once := functools.cache(notify))
+    try:
         yield
+    finally:
+        LISTENERS.remove(once)

@@ -17,6 +17,9 @@ _BURST = 64
 Unrolled = tuple[bool, ...]
 """A size, as a tuple of that length: numba compiles for each, and so unrolls loops over it."""
 
+_Sizes = tuple[Unrolled, Unrolled, Unrolled]
+"""The order, how many of the last rows need their whole sum, and the shocks in each step."""
+
 
 def unrolled(size: int) -> Unrolled:
     return (True,) * size
@@ -39,7 +42,10 @@ class Recursion:
         self.order, shocks = steps[0].loading.shape
         table = np.array([np.column_stack(step) for step in steps], order="C")
         floors = (-np.inf, *map(float, thresholds))
-        self._arguments = table, floors, unrolled(self.order), unrolled(shocks)
+        # In an Euler step, all rows but the last only add a multiple of the next derivative.
+        plain = np.eye(*table.shape[1:]) + np.where(np.eye(*table.shape[1:], k=1), table[0], 0)
+        dense = 1 if (table[:, :-1] == plain[:-1]).all() else self.order
+        self._arguments = table, floors, (unrolled(self.order), unrolled(dense), unrolled(shocks))
         self._binary = binary
 
     def advance(self, streams: Words, state: Floats, path: Floats) -> None:
@@ -63,19 +69,19 @@ def _advance(
     path: Floats,
     table: Floats,
     floors: tuple[float, ...],
-    order: Unrolled,
-    shocks: Unrolled,
+    sizes: _Sizes,
     binary: bool,
 ) -> None:
-    room = np.empty((_BURST * len(shocks), LANES))
+    shocks = len(sizes[2])
+    room = np.empty((_BURST * shocks, LANES))
     for first in range(0, len(path), _BURST):
         burst = path[first : first + _BURST]
-        noise = room[: len(burst) * len(shocks)]
+        noise = room[: len(burst) * shocks]
         if binary:
             fill_signs(streams, noise)
         else:
             fill_normal(streams, noise)
-        _steps(state, noise, burst, table, floors, order, shocks)
+        _steps(state, noise, burst, table, floors, sizes)
 
 
 @inline
@@ -85,17 +91,18 @@ def _steps(
     path: Floats,
     table: Floats,
     floors: tuple[float, ...],
-    order: Unrolled,
-    shocks: Unrolled,
+    sizes: _Sizes,
 ) -> None:
-    p, q = len(order), len(shocks)
+    p, plain, q = len(sizes[0]), len(sizes[0]) - len(sizes[1]), len(sizes[2])
     x, following = registers(MAX_ORDER), registers(MAX_ORDER)
     for i in range(p):
         x[i] = load(state, i)
     for t in range(len(path)):
         store(path, t, x[0])
+        for i in range(plain):
+            following[i] = x[i] + table[0, i, i + 1] * x[i + 1]
         for regime in range(len(floors)):
-            for i in range(p):
+            for i in range(plain, p):
                 value = splat(table[regime, i, p])
                 for k in range(q):
                     value += table[regime, i, p + 1 + k] * load(noise, t * q + k)

@@ -4,6 +4,7 @@ X[0] is Y, and e is the last unit vector. With b = 1, ψ is e and X holds Y's de
 here uses the roots of the polynomial, so repeated roots need no special care.
 """
 
+import functools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -12,6 +13,8 @@ import numpy as np
 
 from replicate.numerics.arrays import Floats
 from replicate.numerics.recursion import Step
+
+_quadrature = functools.cache(np.polynomial.legendre.leggauss)
 
 
 def companion(a: Sequence[float]) -> Floats:
@@ -76,7 +79,7 @@ def exact_step(
     terms = [np.eye(p)]
     for k in range(1, p + 20):
         terms.append(terms[-1] @ matrix * (short / k))
-    nodes, weights = np.polynomial.legendre.leggauss(p + 8)
+    nodes, weights = _quadrature(p + 8)
     powers = np.vander((nodes + 1) / 2, len(terms), increasing=True)
     response = (powers @ np.array(terms)[:, :, -1]).T  # exp(A s) e at the nodes
     to_noise = (powers @ (np.array(terms) @ noise_vector(a, b))).T

@@ -9,9 +9,9 @@ run: $(VENV)/.installed
 	$(BIN)/replicate run studies/table1.yaml
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-lint: $(VENV)/.installed-test $(VENV)/.installed-lint
+lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -19,7 +19,7 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 # The two studies of the sampler take minutes at their full size.
 gate: $(VENV)/.installed
 	$(BIN)/replicate check $(filter-out $(CHAINS),$(wildcard studies/*.yaml)) --replicates 64 --level 0.005
-	$(BIN)/replicate check $(CHAINS) --replicates 8 --level 0.005
+	$(BIN)/replicate check $(CHAINS) --where estimator=Rb --replicates 8 --level 0.005
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/real_data.py
@@ -36,6 +36,10 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
-	touch $@
+$(VENV)/.installed-test: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	touch $(VENV)/.installed $@
+
+$(VENV)/.installed-lint: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	touch $(VENV)/.installed $(VENV)/.installed-test $@

@@ -100,9 +100,9 @@ These do not reproduce:
 def thresholds() -> Iterator[str]:
     yield """## Threshold models: Hyndman's chapter 6
 
-Each regime is given as a, c, sigma. As in the thesis, order 2 starts at rest. Our search starts from the printed model. Its likelihood jumps,
-so other starts give other local optima. The thesis's sunspot series is in whole numbers, and differs
-slightly from the bundled one.
+Each regime is given as a, c, sigma. As in the thesis, order 2 starts at rest. Our search starts from the
+printed model. Its likelihood jumps, so other starts give other local optima. The thesis's sunspot
+series (1770–1869) is in whole numbers, and differs slightly from the bundled one.
 """
     b1, b2 = MethodB1(velocity=150, initial="rest"), MethodB2(velocity=150, initial="rest")
     fits = [
@@ -132,11 +132,16 @@ slightly from the bundled one.
         ["Fit", "Model", "r", "Lower", "Upper", "−2 log L, MSE", "As printed"], rows, 2
     )
     converged = MethodB(steps=200).evaluate(fits[1][3], IBM).deviance
+    longer = series("sunspots", rows="71:190")
+    means = [Gaussian(MLE(order=2).estimate(SUNSPOTS).values).predict(longer)[0]]
+    means += [method.evaluate(model, longer).moments[:, 0] for _, _, method, model, _ in fits[4:]]
+    errors = [np.mean((longer.values - each)[-20:] ** 2) for each in means]
     yield f"""
 - Method A's figures for the sunspots do not reproduce; cause unknown. Nor does Method B2's −2 log L.
 - For IBM by Method A, the printed r = −1.30 is read as −1.298 (inferred), since a value lies at −1.2987.
 - Method B's 10 steps are not enough for IBM: with 200, the printed model has −2 log L = {converged:.1f}.
-- The thesis's forecast errors for 1870–1889 are not recomputed here.
+- The one-step mean squared errors for 1870–1889 are printed as 469.8, 391.5, 450.9 and 419.3, for the
+  linear model, A, B1 and B2. Ours are {numbers(errors)}. Only B2's comes close; cause unknown.
 
 This is the printed B1 model's forecast, by simulation, with its highest density regions:
 
@@ -205,9 +210,9 @@ def bayesian() -> Iterator[str]:
 
 The paper gives no constants for its priors. Ours are the defaults, but in its section 6 the
 threshold's uniform prior reaches a tenth of the range beyond the data, so that it can leave them.
-Each fit has two chains.
+Each fit has two chains. For real data each runs 60,000 sweeps, with m = 30.
 
-### Example 1, at the paper's 12,000 sweeps
+### Example 1, from 12,000 sweeps in all
 
 The paths' acceptance rate is {fit.values["acceptance"]:.3f} under Rb. The paper prints 0.972.
 """
@@ -222,7 +227,9 @@ The paths' acceptance rate is {fit.values["acceptance"]:.3f} under Rb. The paper
     ]:
         low, high = data.values.min(), data.values.max()
         prior = {"r": (low - (high - low) / 10, high + (high - low) / 10)}
-        fit = sample(data, order=order, m=30, prior=prior, iterations=4000)
+        fit = sample(
+            data, order=order, m=30, prior=prior, warmup=10_000, iterations=50_000, thin=10
+        )
         r = fit.draws["r"]
         outside = np.mean((r < low) | (r > high))
         ours = "we too find no threshold" if outside > 0.5 else "we favour a threshold within them"
@@ -239,7 +246,7 @@ Our draws of r lie below the data {np.mean(r < low):.0%} of the time and above t
 if __name__ == "__main__":
     head = """# The papers' real-data fits
 
-`python docs/real_data.py` writes this page, in a few minutes. `replicate list` gives each series'
+`python docs/real_data.py` writes this page, in about ten minutes. `replicate list` gives each series'
 credit. The signs and names are [this project's](models.md).
 """
     lines = [head, *linear(), *thresholds(), *lynx(), *bayesian()]

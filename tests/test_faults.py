@@ -102,7 +102,10 @@ def test_a_worker_with_another_version_is_refused(small, cluster, monkeypatch):
 def test_a_full_disk_ends_the_run_and_loses_nothing(small):
     reference = run(small, results="reference").replicates
     process = spawn(
-        "run", small, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
+        "run",
+        small,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)),
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},  # Python would cut its own files short
     )
     said = process.communicate()[1]
     assert process.returncode == 3

@@ -120,6 +120,7 @@ def test_a_study_saved_on_windows_reads_like_a_clean_one(small, encoding):
         "T,h,quantity,mean,variance\n20,0.01,a1,1.90,0.20\n20,0.01,a2,0.68,0.15",
         "Table 1\n\nt;H;Quantity;Mean;Variance\n20;0,01;A1;1,90;0,20\n;;;;\n20;0,01;A2;0,68;0,15\n",
         "T\th\tquantity\tmean\tvariance\tsd\n20\t1e-2\ta1\t1.90\t0.20\t*\n20\t.01\ta2\t0.68\t0.15\tNA",
+        "T,h,quantity,mean,variance,Remarks\n20,0.01,a1,1.90,0.20,page 3\n20,0.01,a2,0.68,0.15",
         "T h quantity mean variance\n20 0.01 a1 1.90 2.0×10−1\n20 0.01 a2 6.8×10⁻¹ 0.15\n",
     ],
 )

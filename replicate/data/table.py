@@ -17,6 +17,8 @@ from replicate.errors import InputError
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−–—\u2010\u2011", "0123456789-+-----")
 _POWER_OF_TEN = re.compile(r"[×x*·]10\^?\{?([-+]?\d+)\}?$")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII)
+# A spreadsheet's errors begin with the same mark, and their rows must not vanish.
+_COMMENT = re.compile(r"#(?!(?i:n/a)$|[A-Z/0]+[!?]$)")
 _MISSING = {"", "-", "--", "*", ".", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 
@@ -116,7 +118,7 @@ def split(text: str, delimiter: str, first_line: int, file: str) -> Iterator[Row
     try:
         for fields in reader:
             row, line = trimmed(Row(line, fields)), first_line + reader.line_num
-            if row.fields and not (row.fields[0].startswith("#") and not is_missing(row.fields[0])):
+            if row.fields and not _COMMENT.match(row.fields[0]):
                 yield row
     except csv.Error as error:
         raise InputError(f"{file}:{line}: {error}; check the quotes") from None

@@ -1,6 +1,8 @@
 """Text files, however they were saved."""
 
 import codecs
+import contextlib
+import re
 from pathlib import Path
 
 from replicate.errors import InputError
@@ -12,6 +14,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+# Whole words outside ASCII come from another code page. The last pair is UTF-8, in a mixed file.
+_NOT_WESTERN = re.compile(
+    rb"[\xa1-\xff]{6}|[\xa1-\xff]{3}[ -~]{1,9}[\xa1-\xff]{3}|[\xc2\xc3][\x80-\xbf]"
 )
 
 
@@ -34,10 +41,14 @@ def _decode(raw: bytes, path: Path) -> str:
     encodings = [name for mark, name in _MARKS if raw.startswith(mark)][:1]
     if not encodings and raw.count(0) > len(raw) / 3:
         encodings = ["utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"]
-    # Windows-1252 can garble only prose: keys and numbers are ASCII in every code page.
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = raw.count(b"\n", 0, error.start) + 1
-    raise InputError(f"{path}:{line}: holds bytes of an unknown encoding; save it as UTF-8")
+    try:
+        return raw.decode(encodings[0] if encodings else "utf-8")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+    if not (encodings or _NOT_WESTERN.search(raw)):
+        with contextlib.suppress(UnicodeDecodeError):
+            return raw.decode("cp1252")
+    raise InputError(
+        f"{path}:{line}: the encoding is not UTF-8, UTF-16 or Western Windows, and the file does "
+        "not say which it is; save it as UTF-8"
+    )

@@ -30,7 +30,7 @@ _LISTS = {
 def cluster_options(settings: Settings) -> dict[str, Any]:
     """Return our defaults for what dask's configuration leaves open."""
     given = dask.config.get(f"jobqueue.{settings.cluster}")
-    cores, lists = given.get("cores") or 1, {}
+    cores, lists = int(given.get("cores") or 1), {}
     for key, older in _LISTS.items():
         value = given.get(key) or given.get(older) or []
         lists[key.replace("-", "_")] = [value] if isinstance(value, str) else list(value)

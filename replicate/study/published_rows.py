@@ -11,6 +11,7 @@ from replicate.study.grid import Token, axis_values, describe, label, token
 from replicate.study.schema import STATISTICS, Published
 
 _OF_NUMBERS = [name for name in STATISTICS if name != "share"]
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
 
 
 def _nearest(word: str, names: Sequence[str]) -> str | None:
@@ -41,7 +42,7 @@ class _Rows(ABC):
         header = self.table.header
         columns: list[str] = []
         for field in header.fields:
-            name = _nearest(field, allowed)
+            name = _nearest(field, allowed) or _nearest(field, _REMARKS)
             if name is None:
                 raise self.table.error(
                     header, f"unknown column '{field}'; {suggest(field, allowed)}"
@@ -158,7 +159,7 @@ class CountRows(_Rows):
         return [*offered[self.quantity], "total"]
 
     def _figures(self, row: Row, fields: dict[str, str], cases: list[Case]) -> Iterator[Figure]:
-        given = {name: field for name, field in fields.items() if name not in self.known}
+        given = {k: v for k, v in fields.items() if not (k in self.known or _nearest(k, _REMARKS))}
         if all(map(is_missing, given.values())):
             return
         counts = {name: self._count(row, name, field) for name, field in given.items()}

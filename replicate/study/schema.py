@@ -33,7 +33,7 @@ class Published(Options):
 
 
 class StudyFile(Options):
-    format: Literal[1] = 1
+    format: Annotated[Count, Field(le=FORMAT)] = 1
     title: str = ""
     source: str = ""
     replicates: Annotated[Count, Field(le=MAX_REPLICATES)]

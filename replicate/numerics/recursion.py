@@ -43,7 +43,8 @@ class Recursion:
         table = np.array([np.column_stack(step) for step in steps], order="C")
         floors = (-np.inf, *map(float, thresholds))
         # In an Euler step, all rows but the last only add a multiple of the next derivative.
-        plain = np.eye(*table.shape[1:]) + np.where(np.eye(*table.shape[1:], k=1), table[0], 0)
+        rows, columns = table.shape[1:]
+        plain = np.eye(rows, columns) + np.where(np.eye(rows, columns, 1), table[0], 0)
         dense = 1 if (table[:, :-1] == plain[:-1]).all() else self.order
         self._arguments = table, floors, (unrolled(self.order), unrolled(dense), unrolled(shocks))
         self._binary = binary

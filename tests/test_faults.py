@@ -28,25 +28,31 @@ import replicate
 from replicate.engine.jobqueue import cluster_options
 from replicate.engine.settings import read_settings
 
-# The process dies at one replicate, while the file `fuse` exists.
+# The process dies at one replicate, while the fuse exists. Its path is no parameter of the model,
+# since parameters choose the random stream.
 FRAGILE = """\
 import os, signal
 
-def draw(rng, fuse, once):
+def draw(rng, once):
     x = rng.normal()
-    if 0.50 < x < 0.52 and os.path.exists(fuse):
+    fuse = os.path.join({folder!r}, "fuse")
+    if os.path.exists(f"{{fuse}}-{{x:.9f}}") and os.path.exists(fuse):
         if once:
             os.remove(fuse)
         os.kill(os.getpid(), signal.SIGKILL)
     return x
+
+def itself(x):
+    return {{"x": x}}
 """
 
 
 def fragile(once):
-    Path("fragile.py").write_text(FRAGILE)
-    model = {"kind": "fragile.py:draw", "fuse": str(Path("fuse").absolute()), "once": once}
-    study = write_study(replicates=400, model=model, estimators={"x": "builtins:round"})
+    Path("fragile.py").write_text(FRAGILE.format(folder=os.getcwd()))
+    model = {"kind": "fragile.py:draw", "once": once}
+    study = write_study(replicates=400, model=model, estimators={"x": "fragile.py:itself"})
     reference = run(study, results="reference").replicates
+    Path(f"fuse-{reference.x[217]:.9f}").touch()
     Path("fuse").touch()
     return study, reference
 

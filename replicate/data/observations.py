@@ -96,7 +96,7 @@ def read_observations(source: str, wanted: Selection) -> Observations:
         times, name = times[-len(values) :], f"{wanted.transform}({name})"
     if not np.ptp(values):
         raise InputError(f"{table.file}: the series is constant{_span(rows)}; check --value")
-    if time is None and not (wanted.value or np.ptp(np.diff(values))):
+    if time is None and _TIME_NAME.match(name) and not (wanted.value or np.ptp(np.diff(values))):
         raise InputError(
             f"{table.file}: '{name}' moves by equal steps{_span(rows)}, as times do; add the "
             "column of values"

@@ -48,7 +48,7 @@ def itself(x):
 
 
 def fragile(once):
-    Path("fragile.py").write_text(FRAGILE.format(folder=os.getcwd()))
+    Path("fragile.py").write_text(FRAGILE.format(folder=str(Path.cwd())))
     model = {"kind": "fragile.py:draw", "once": once}
     study = write_study(replicates=400, model=model, estimators={"x": "fragile.py:itself"})
     reference = run(study, results="reference").replicates

@@ -101,8 +101,9 @@ def thresholds() -> Iterator[str]:
     yield """## Threshold models: Hyndman's chapter 6
 
 Each regime is given as a, c, sigma. As in the thesis, order 2 starts at rest. Our search starts from the
-printed model. Its likelihood jumps, so other starts give other local optima. The thesis's sunspot
-series (1770–1869) is in whole numbers, and differs slightly from the bundled one.
+printed model. Its likelihood jumps, so other starts give other local optima. Method B2 minimises the MSE,
+and the others −2 log L. The thesis's sunspot series (1770–1869) is in whole numbers, and differs slightly
+from the bundled one.
 """
     b1, b2 = MethodB1(velocity=150, initial="rest"), MethodB2(velocity=150, initial="rest")
     fits = [
@@ -141,7 +142,7 @@ series (1770–1869) is in whole numbers, and differs slightly from the bundled 
 - For IBM by Method A, the printed r = −1.30 is read as −1.298 (inferred), since a value lies at −1.2987.
 - Method B's 10 steps are not enough for IBM: with 200, the printed model has −2 log L = {converged:.1f}.
 - The one-step mean squared errors for 1870–1889 are printed as 469.8, 391.5, 450.9 and 419.3, for the
-  linear model, A, B1 and B2. Ours are {numbers(errors)}. Only B2's comes close; cause unknown.
+  linear model, A, B1 and B2. Ours are {numbers(errors)}. Only B2's reproduces; cause unknown.
 
 This is the printed B1 model's forecast, by simulation, with its highest density regions:
 

@@ -28,3 +28,8 @@ published:
     Ra,        acceptance, 0.001
     W,         acceptance, 0.006
     Rb,        acceptance, 0.972
+  discrepancies:
+    - where: {estimator: [Ra, W], quantity: acceptance, statistic: mean}
+      reason: >-
+        Cause unknown. A proposal for the whole path is accepted even more seldom here than in the
+        paper, whose rates each come from one long run on one series. These chains are short.

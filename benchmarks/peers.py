@@ -13,8 +13,8 @@ from scipy.signal import lfilter
 
 from benchmarks import plain_numba_table1 as plain
 from benchmarks.harness import STUDIES, Row, seconds
+from replicate.engine.chunk import Chunk
 from replicate.engine.compute import compute
-from replicate.engine.plan import Chunk
 from replicate.study.load import load_study
 
 A1, A2, STEP, STEPS = 1.8, 0.5, 0.001, 100_000
@@ -45,7 +45,7 @@ def ours() -> Peer:
     ((simulation, cases),) = (
         load_study(STUDIES / "table1.yaml").select({"T": 100}).simulations.items()
     )
-    return lambda: compute(Chunk(simulation, tuple(cases), 0, 256))[0]["a1"], 256
+    return lambda: compute(Chunk(simulation, tuple(cases), 0, 256)).estimates[0].columns["a1"], 256
 
 
 def plain_numba() -> Peer:

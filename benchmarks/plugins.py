@@ -1,29 +1,27 @@
-"""A million replicates of a trivial plug-in, as whole processes."""
+"""The user's own functions against their own loop, as whole processes."""
 
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
+from statistics import median
 
-from benchmarks.harness import Row, process, study
+from benchmarks.harness import HERE, Row, process, study
 
-PLUGIN = """\
-import numpy as np
+FOLDER = HERE / "unit_root"
 
-def draw(rng):
-    return rng.standard_normal()
 
-def square(x):
-    return {"square": x * x}
-
-if __name__ == "__main__":
-    print(np.mean([square(draw(np.random.default_rng([1, i])))["square"] for i in range(10**6)]))
-"""
-STUDY = "{replicates: 1, seed: 1, model: 'own.py:draw', estimators: {x: 'own.py:square'}}"
+def _ratio(kind: str, replicates: int) -> float:
+    """Return the median of three pairs of runs, since one pair can be off by a third."""
+    ratios = []
+    process(FOLDER / "by_hand.py", kind, 16)
+    for _ in range(3):
+        ours = study.__wrapped__(FOLDER / f"{kind}.yaml", replicates)
+        ratios.append(ours.cpu / process(FOLDER / "by_hand.py", kind, replicates).cpu)
+    return median(ratios)
 
 
 def measure() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "own.py").write_text(PLUGIN)
-        Path(folder, "own.yaml").write_text(STUDY)
-        ours, loop = study(Path(folder, "own.yaml"), 10**6, 1), process(Path(folder, "own.py"))
-    yield Row("one worker's wall time ÷ a plain loop's", ours.wall / loop.wall, at_most=3)
+    for kind, name, count, bound in ("numba", "numba", 10**6, 1.5), ("numpy", "NumPy", 10**5, 1.3):
+        what = f"{name} functions, 4 × {count:,} replicates: CPU time, ours ÷ the loop's"
+        yield Row(what, _ratio(kind, count), at_most=bound)
+    small, large = (study(FOLDER / "numba.yaml", count).megabytes for count in (10**5, 10**6))
+    yield Row("numba functions, 4 × 1,000,000 replicates: peak memory, MB", large)
+    yield Row("the same ÷ that at a tenth of the replicates", large / small, at_most=1.25)

@@ -9,6 +9,7 @@ from pathlib import Path
 from distributed import Client, LocalCluster
 
 from benchmarks.harness import Row, baseline, process, study
+from replicate.engine.backlog import Backlog
 from replicate.engine.plan import missing, split
 from replicate.engine.remote import Remote
 from replicate.store.parts import Parts
@@ -49,11 +50,11 @@ def per_task(folder: str) -> Iterator[Row]:
         Client(cluster) as client,
     ):
         loaded = load_study(cheap(folder, 16_000, 1, 20))
-        chunks = split(missing(loaded, parts := Parts(Path(folder))), 1e-9, 1)
-        for some in (chunks[:2], chunks):
-            start = time.process_time()
-            Remote(client, 60).execute(some, parts, lambda _chunk: None)
-        each = (time.process_time() - start) / len(chunks)
+        (work,) = missing(loaded, parts := Parts(Path(folder)))
+        for some in (work.cut(0, 32), work):
+            backlog, start = Backlog([some], parts, 1e-9, 1), time.process_time()
+            Remote(client, 60).execute(backlog)
+        each = (time.process_time() - start) / backlog.chunks_done
     yield Row("scheduler and client: CPU milliseconds for each task", 1000 * each)
     yield Row("workers that they can feed with chunks of 0.5 s", 0.5 / each)
 

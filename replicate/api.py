@@ -9,9 +9,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from replicate.analysis.outcome import Outcome
-from replicate.engine.run import Precision, Watcher, open_backend, run_to_precision
+from replicate.engine.run import (
+    Precision,
+    Watcher,
+    open_backend,
+    require_estimates,
+    run_to_precision,
+)
 from replicate.engine.settings import read_settings
 from replicate.errors import InputError
+from replicate.estimates import FAILURES
 from replicate.report.progress import Console
 from replicate.report.terminal import render
 from replicate.store.folder import ResultsFolder
@@ -83,13 +90,14 @@ def run(
     precision: float | None = None,
     max_replicates: int | None = None,
     progress: bool = True,
+    retry_failed: bool = False,
 ) -> Results:
     """Compute what is missing of a study, store it, and judge it against the published table.
 
     `study` is a file or a bundled study's name. `where` maps axes, or "estimator", to a value or
     a list of values. Give at most one of `workers`, `scheduler` (an address), `cluster` and
     `client`; a client of yours is left open. Raises `InputError` before any work starts, or
-    `IncompleteError` once it has.
+    `IncompleteError` once it has, as when the user's functions fail in every replicate.
     """
     if client is not None and (workers or scheduler or cluster):
         raise InputError("client excludes workers, scheduler and cluster; give one of the four")
@@ -104,4 +112,7 @@ def run(
         Console() if progress else Watcher(),
     )
     with open_backend(settings, client) as backend:
-        return Results(run_to_precision(folder, backend, settings, watcher, goal))
+        outcome = run_to_precision(folder, backend, settings, watcher, goal, retry_failed)
+    if any(problem.status in FAILURES for problem in outcome.problems):
+        require_estimates([outcome], explained=not progress)
+    return Results(outcome)

@@ -62,6 +62,11 @@ class Component(Options):
         """What stands for the code: the version or, for the user's own, a digest."""
         return self.version
 
+    @property
+    def functions(self) -> tuple[Any, ...]:
+        """The user's functions that it calls."""
+        return ()
+
 
 def require_increasing(values: tuple[float, ...]) -> tuple[float, ...]:
     if list(values) != sorted(set(values)):

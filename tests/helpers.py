@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import textwrap
 import time
 from pathlib import Path
 
@@ -141,3 +142,20 @@ def real_series(name):
     elif name.startswith("sunspots"):
         values = values[index.between(*map(int, name.split("-")[1:]))]
     return Series(np.arange(len(values)), values)
+
+
+def plugged(source, *estimators, model="draw", **keys):
+    """Write own.py, and return a study of its functions."""
+    Path("own.py").write_text("import numpy as np\n" + textwrap.dedent(source))
+    functions = {name: f"own.py:{name}" for name in estimators}
+    model = f"own.py:{model}" if isinstance(model, str) else model
+    return write_study(**{"model": model, "estimators": functions} | keys)
+
+
+def in_threads():
+    """Spare a test the start of processes."""
+    Path("dask_config.yaml").write_text("scheduler: threads")
+
+
+def words(text):
+    return " ".join(text.split())

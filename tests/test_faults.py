@@ -1,5 +1,6 @@
 """Each fault ends, at once or after a rerun, in the results of an undisturbed run."""
 
+import contextlib
 import os
 import resource
 import shlex
@@ -16,6 +17,7 @@ from helpers import (
     ROOT,
     assert_identical,
     cli,
+    plugged,
     refusal,
     run,
     spawn,
@@ -24,7 +26,6 @@ from helpers import (
     write_study,
 )
 
-import replicate
 from replicate.engine.jobqueue import cluster_options
 from replicate.engine.settings import read_settings
 
@@ -57,18 +58,22 @@ def fragile(once):
     return study, reference
 
 
-@pytest.fixture(params=["processes", "distributed"])
-def where(request):
-    if request.param == "processes":
-        yield {"workers": 2}
-        return
+@contextlib.contextmanager
+def loopback_client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     own = {"dashboard_address": "127.0.0.1:0", "allowed_failures": 0}
     with (
         LocalCluster(2, 1, scheduler_kwargs=own, **options) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
-        yield {"client": client}
+        yield client
+
+
+@pytest.fixture(params=["processes", "distributed"])
+def where(request):
+    if request.param == "processes":
+        return {"workers": 2}
+    return {"scheduler": request.getfixturevalue("cluster").scheduler_address}
 
 
 def test_a_worker_killed_in_mid_run_changes_nothing(where):
@@ -77,12 +82,34 @@ def test_a_worker_killed_in_mid_run_changes_nothing(where):
     assert not Path("fuse").exists()
 
 
-def test_a_chunk_that_keeps_crashing_its_worker_is_named(where):
+def test_a_replicate_that_keeps_crashing_is_stored_and_can_be_tried_again(where):
     study, reference = fragile(once=False)
-    with pytest.raises(replicate.IncompleteError, match=r"replicates \d+ to \d+ .* keeps crashing"):
-        run(study, **where)
+    rows = run(study, **where).replicates
+    assert_identical(rows.drop(217), reference.drop(217))
+    assert rows.status[217] == "crashed"
+    assert "SIGKILL, which the system sends when memory runs out, in the model" in rows.message[217]
     Path("fuse").unlink()
-    assert_identical(run(study, **where).replicates, reference)
+    assert_identical(run(study, **where).replicates, rows)
+    assert_identical(run(study, retry_failed=True, **where).replicates, reference)
+
+
+def test_a_dask_worker_that_dies_changes_nothing():
+    source = """
+    import os, signal
+
+    def draw(rng):
+        if (x := rng.normal()) > 2 and os.path.exists("fuse"):
+            os.remove("fuse")
+            os.kill(os.getppid(), signal.SIGKILL)
+        return x
+
+    itself = float
+    """
+    reference = run(study := plugged(source, "itself", replicates=400), results="local").replicates
+    Path("fuse").touch()
+    with loopback_client() as client:
+        assert_identical(run(study, client=client).replicates, reference)
+    assert not Path("fuse").exists()
 
 
 def test_a_killed_client_leaves_the_cluster_usable(small, cluster):

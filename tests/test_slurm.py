@@ -6,8 +6,20 @@ import signal
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
-from helpers import assert_identical, cli, edit, refusal, run, spawn, stored, wait_for, write_study
+from helpers import (
+    assert_identical,
+    cli,
+    edit,
+    plugged,
+    refusal,
+    run,
+    spawn,
+    stored,
+    wait_for,
+    write_study,
+)
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("REPLICATE_TEST_SLURM"),
@@ -110,6 +122,40 @@ def test_a_lost_task_is_named_and_only_it_is_queued_again(held, fate):
     assert sum(stop - start for start, stop in spans) == 1000
     assert_as_if_local()
     assert cli("status", held).exit_code == 0
+
+
+def test_jobs_keep_their_inputs_and_survive_a_crash_and_a_hang():
+    source = """
+    import ctypes, time
+    from pathlib import Path
+
+    def draw(rng):
+        return rng.random()
+
+    def shifted(x):
+        if Path("faults").exists() and x > 0.97:
+            ctypes.string_at(0) if x > 0.985 else time.sleep(1000)
+        return x + float(Path(__file__).with_name("shift.txt").read_text())
+    """
+    Path("shift.txt").write_text("1")
+    study = plugged(source, "shifted", inputs="shift.txt", timeout=0.5, replicates=120)
+    x = run(study, results="reference").replicates.estimate - 1
+    Path("faults").touch()
+    cli("submit", study, "--jobs", 2, "--prologue", "sleep 1")
+    Path("shift.txt").write_text("2")
+    wait_for(queue_is_empty)
+    rows = stored("results", "study")
+    assert (
+        rows.status.tolist()
+        == np.select([x > 0.985, x > 0.97], ["crashed", "timed-out"], "ok").tolist()
+    )
+    assert rows.status.nunique() == 3
+    assert rows.estimate.max() < 2
+
+    Path("faults").unlink()
+    Path("shift.txt").write_text("1")
+    assert cli("submit", study, "--retry-failed", "--wait").exit_code == 0
+    assert_as_if_local(name="study")
 
 
 def test_a_refusal_by_sbatch_is_passed_on(small):

@@ -5,12 +5,13 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 
+from replicate.analysis.cautions import omissions, problems_of, suspicions
 from replicate.analysis.evidence import Evidence, weigh, weigh_counts
-from replicate.analysis.outcome import Difference, Judged, Outcome, Problem
+from replicate.analysis.outcome import Difference, Judged, Outcome
 from replicate.analysis.shares import Shares
 from replicate.analysis.summary import Sample, Statistic, paired
 from replicate.analysis.verdict import Verdict, judge
-from replicate.estimators.results import CATEGORY, OK, error_column
+from replicate.estimates import CATEGORY, error_column
 from replicate.store.folder import ResultsFolder
 from replicate.store.rows import Rows, stored_rows
 from replicate.study.cases import DROPPED, Case, Figure
@@ -47,10 +48,17 @@ def aggregate(folder: ResultsFolder, visit: Visit | None = None, store: bool = T
                 if visit:
                     visit(case, name, found)
                 del found
-            outcome.problems += _problems(rows)
+            problems, lost = problems_of(rows)
+            outcome.problems += problems
+            outcome.omissions += omissions(rows, lost)
+            outcome.suspicions |= dict.fromkeys(suspicions(rows))
+            if lost.all() and "traceback" in rows.remarks:
+                outcome.raised[case] = rows.remarks["traceback"][0]
             same_cell = [each for each in same_cell if each.case.cell is case.cell]
             outcome.differences += [d for other in same_cell for d in _differences(rows, other)]
             same_cell.append(rows)
+            for each in same_cell:
+                each.release()
 
     if paper:
         judged = [weighed.get(figure) or _weighed(figure, None, theirs) for figure in paper.figures]
@@ -64,14 +72,9 @@ def aggregate(folder: ResultsFolder, visit: Visit | None = None, store: bool = T
     return outcome
 
 
-def _numeric(rows: Rows) -> list[str]:
-    errors = set(map(error_column, rows.names))
-    return [name for name in rows.names if name not in errors and not name.endswith(CATEGORY)]
-
-
 def _quantities(rows: Rows) -> Iterator[tuple[str, Sample | Shares]]:
     truth = rows.case.truth
-    for name in _numeric(rows):
+    for name in rows.numeric:
         covered = name in truth and error_column(name) in rows.names
         errors = rows.numbers(error_column(name)) if covered else None
         yield name, Sample.of(rows.numbers(name), truth.get(name), errors)
@@ -101,21 +104,7 @@ def _weighed(figure: Figure, found: Sample | Shares | None, theirs: int) -> Judg
 
 def _differences(rows: Rows, other: Rows) -> Iterator[Difference]:
     truth, theirs = rows.case.truth, other.case.truth
-    for name in (name for name in _numeric(rows) if name in other.names):
+    for name in (name for name in rows.numeric if name in other.names):
         common = truth.get(name) if truth.get(name) == theirs.get(name) else None
         statistics = paired(rows.numbers(name), other.numbers(name), common)
         yield Difference(rows.case, other.case.name, name, statistics)
-
-
-def _problems(rows: Rows) -> list[Problem]:
-    found: dict[str, Problem] = {}
-    done = 0
-    for piece in rows.pieces("message"):
-        for entry in piece["status"].value_counts().to_pylist():
-            if (status := entry["values"]) != OK:
-                first = piece["status"].index(status).as_py()
-                new = Problem(rows.case, status, 0, done + first, piece["message"][first].as_py())
-                known = found.get(status, new)
-                found[status] = known._replace(replicates=known.replicates + entry["counts"])
-        done += len(piece)
-    return list(found.values())

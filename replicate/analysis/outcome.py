@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from replicate.analysis.cautions import Problem
 from replicate.analysis.evidence import Evidence
 from replicate.analysis.shares import Compared
 from replicate.analysis.summary import Statistic
@@ -32,20 +33,6 @@ class Judged(NamedTuple):
         ] or [(figure.quantity, float(figure.printed), self.ours, self.evidence.z)]
 
 
-class Problem(NamedTuple):
-    """The replicates of a case that share a status other than ok, and the first of them."""
-
-    case: Case
-    status: str
-    replicates: int
-    first: int
-    message: str
-
-    def __str__(self) -> str:
-        first = f"replicate {self.first}: {self.message}"
-        return f"{self.case}: {self.replicates:,} {self.status} ({first})"
-
-
 class Difference(NamedTuple):
     """One estimator less another, on the same data."""
 
@@ -63,10 +50,31 @@ class Outcome:
     judged: list[Judged] = field(default_factory=list)
     differences: list[Difference] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    omissions: list[str] = field(default_factory=list)
+    suspicions: dict[str, None] = field(default_factory=dict)
+    raised: dict[Case, str] = field(default_factory=dict)
+    """The first traceback of each case that gave no estimate at all."""
 
     @property
     def study(self) -> Study:
         return self.folder.study
+
+    @property
+    def has_estimates(self) -> bool:
+        return any(
+            each.replicates
+            for quantities in self.statistics.values()
+            for statistics in quantities.values()
+            for each in statistics.values()
+        )
+
+    def tracebacks(self) -> list[str]:
+        """Return one traceback for each estimator that failed throughout a cell."""
+        first = {case.name: case for case in reversed(self.raised)}
+        texts = {self.raised[case]: case for case in first.values()}
+        return [
+            f"{case}: every replicate failed.\n{text}" for text, case in reversed(texts.items())
+        ]
 
     @property
     def verdicts(self) -> Counter[str]:

@@ -33,6 +33,13 @@ Jobs = Annotated[int | None, Option(metavar="N", help="With --cluster, the jobs 
 DaskConfig = Annotated[
     Path | None, Option(metavar="FILE", help="Read this in place of ./dask_config.yaml.")
 ]
+RetryFailed = Annotated[
+    bool,
+    Option(
+        "--retry-failed",
+        help="Compute again the replicates that raised, crashed, timed out or were skipped.",
+    ),
+]
 
 RESULTS = Path("results")
 

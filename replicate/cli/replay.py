@@ -1,7 +1,7 @@
 """`replicate replay`."""
 
+import contextlib
 import math
-import traceback
 from pathlib import Path
 from typing import Annotated
 
@@ -25,10 +25,10 @@ def replay(
         Path | None, Option(metavar="FILE", help="Plot its data: .png or .pdf.")
     ] = None,
 ) -> None:
-    """Run one replicate again in this process, and show its estimates or its traceback."""
-    from replicate.engine.compute import estimates_of
-    from replicate.engine.plan import Chunk
-    from replicate.engine.replay import data_of
+    """Run one replicate again, and show its estimates or its traceback."""
+    from replicate.engine.apart import IN_MODEL
+    from replicate.engine.replay import drawn, estimates_of
+    from replicate.report.progress import Console
     from replicate.store.files import require_writable
     from replicate.study.grid import axis_values, label
     from replicate.study.load import load_one
@@ -46,28 +46,24 @@ def replay(
         raise InputError(f"this series is past the limit of {MAX_HELD:,} values; choose a shorter")
     require_writable(save, plot)
 
-    chunk = Chunk(first.simulation, loaded.cases, replicate, replicate + 1)
-    for case, found in zip(loaded.cases, estimates_of(chunk), strict=True):
+    results = estimates_of(loaded, replicate, Console().say)
+    for case, found in zip(loaded.cases, results, strict=True):
         status, message = found.problems.get(0, ("ok", ""))
         lines = [f"{case}, replicate {replicate}: {status}{f' ({message})' if message else ''}"]
         for name, (value,) in found.columns.items():
             if isinstance(value, str) or not (value is None or math.isnan(value)):
                 lines.append(f"  {name} = {value}")
-        if found.error:
-            shown = traceback.TracebackException.from_exception(found.error)
-            theirs = [
-                f for f in shown.stack if not f.filename.startswith(str(Path(__file__).parents[1]))
-            ]
-            shown.stack[:] = theirs or shown.stack
-            lines.append("".join(shown.format()).rstrip())
+        lines += found.remarks.get("traceback", ())
         print(printable("\n".join(lines)))
 
     if save or plot:
         from replicate.report.replayed import plot_data, save_data
 
-        if (data := data_of(first, replicate)) is None:
-            raise InputError("the model gave no data to save or plot; mend it first")
-        if save:
-            save_data(data, save)
-        if plot:
-            plot_data(data, f"{loaded.name}, replicate {replicate}", plot)
+        no_data = all(IN_MODEL in found.problems.get(0, ("", ""))[1] for found in results)
+        with contextlib.nullcontext() if no_data else drawn(first, replicate) as data:
+            if data is None:
+                raise InputError("the model gave no data to save or plot; mend it first")
+            if save:
+                save_data(data, save)
+            if plot:
+                plot_data(data, f"{loaded.name}, replicate {replicate}", plot)

@@ -28,21 +28,27 @@ def run(
             metavar="N", help="The cap for --precision. The default is 100 times the first run."
         ),
     ] = None,
+    retry_failed: o.RetryFailed = False,
 ) -> None:
     """Compute what is missing, store it, and print it beside the published table."""
-    from replicate.engine.run import Precision, open_backend, run_to_precision
+    from replicate.engine.run import Precision, open_backend, require_estimates, run_to_precision
     from replicate.engine.settings import read_settings
     from replicate.report.progress import Console
     from replicate.report.terminal import show
+    from replicate.store.columns import do_without_pandas
     from replicate.store.folder import ResultsFolder
     from replicate.study.load import load_studies
 
     loaded = load_studies(studies, replicates, seed, o.conditions(where))
+    do_without_pandas()
     settings = read_settings(dask_config, workers, scheduler, cluster, jobs)
     goal = Precision(precision, max_replicates)
     folders = [ResultsFolder(results, study).prepare() for study in loaded]
+    empty = []
     with open_backend(settings) as backend:
         for i, folder in enumerate(folders):
-            outcome = run_to_precision(folder, backend, settings, Console(), goal)
+            outcome = run_to_precision(folder, backend, settings, Console(), goal, retry_failed)
             print(end="\n" if i else "")
             show(outcome)
+            empty += [] if outcome.has_estimates else [outcome]
+    require_estimates(empty)

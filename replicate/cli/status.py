@@ -25,6 +25,7 @@ def status(
     The exit status is 3 while any work is missing.
     """
     from replicate.engine.plan import missing
+    from replicate.estimates import FAILURES, OK
     from replicate.report.terminal import wrap
     from replicate.store.folder import last_run
     from replicate.study.locate import locate
@@ -35,12 +36,13 @@ def status(
         study = folder.study
         statuses = folder.parts.count_statuses(study)
         gaps, total = missing(study, folder.parts), study.replicates * len(study.cases)
-        done, flagged = statuses.total(), statuses.total() - statuses.pop("ok", 0)
-        kinds = ", ".join(f"{count:,} {name}" for name, count in statuses.most_common())
-        print(*wrap(
-            f"{study.name}: {done:,} of {total:,} fits done, {total - done:,} missing, "
-            f"{flagged:,} failed or flagged{f' ({kinds})' if kinds else ''}"
-        ), sep="\n")  # fmt: skip
+        done, failed = statuses.total(), {s: statuses.pop(s) for s in FAILURES if s in statuses}
+        del statuses[OK]
+        counts = [f"{done:,} of {total:,} fits done", f"{total - done:,} missing"]
+        for word, some in ("failed", failed), ("flagged", statuses):
+            kinds = ", ".join(f"{count:,} {name}" for name, count in some.items())
+            counts += [f"{sum(some.values()):,} {word} ({kinds})"] * bool(some)
+        print(*wrap(f"{study.name}: {', '.join(counts)}"), sep="\n")
         lines = [*folder.parts.notes, *(f"missing: {gap}" for gap in gaps[:5])]
         lines += [f"and {len(gaps) - 5:,} more gaps"] * (len(gaps) > 5)
         for line in (*lines, *_jobs(folder)):

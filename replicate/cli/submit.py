@@ -1,13 +1,17 @@
 """`replicate submit`, and the hidden command that its jobs run."""
 
 import time
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from replicate.cli import options as o
 from replicate.errors import InputError, OptionError
+
+if TYPE_CHECKING:
+    from replicate.analysis.outcome import Outcome
 
 
 def submit(
@@ -15,7 +19,10 @@ def submit(
     jobs: Annotated[
         int | None,
         Option(
-            metavar="N", help="Array tasks for each study. The default is one a minute of work."
+            metavar="N",
+            help="Array tasks for each study. "
+            "The default is one a minute of work, or 10 for "
+            "plug-ins that were never timed.",
         ),
     ] = None,
     throttle: Annotated[
@@ -38,6 +45,7 @@ def submit(
     where: o.Where = None,
     results: o.ResultsDir = o.RESULTS,
     dask_config: o.DaskConfig = None,
+    retry_failed: o.RetryFailed = False,
 ) -> None:
     """Queue what is missing as detached Slurm jobs. Flags override dask_config.yaml."""
     from replicate.engine import batch, slurm
@@ -45,7 +53,6 @@ def submit(
     from replicate.engine.settings import read_settings
     from replicate.parsing import parse
     from replicate.report.progress import Console
-    from replicate.report.terminal import show
     from replicate.report.text import plural
     from replicate.store.folder import ResultsFolder
     from replicate.study.command import command
@@ -71,7 +78,10 @@ def submit(
     folders = [ResultsFolder(results, study) for study in loaded]
     say, awaited = Console().say, []
     for folder in folders if dry_run else [folder.prepare() for folder in folders]:
-        plan, name = batch.plan(folder, settings, resources, jobs, throttle), folder.study.name
+        plan = batch.plan(folder, settings, resources, jobs, throttle, retry_failed)
+        name = folder.study.name
+        if retry_failed and plan.waiting_for:
+            say(f"{name}: jobs are still at work; use --retry-failed once they have ended")
         if not plan.tasks:
             state = "already queued" if plan.waiting_for else "stored"
             say(f"{name}: nothing to queue; all replicates are {state}")
@@ -100,17 +110,29 @@ def submit(
         except KeyboardInterrupt:
             say("The jobs go on without this command.")
             raise
-        for folder in folders:
-            show(batch.collect(folder))
+        _conclude(map(batch.collect, folders))
+
+
+def _conclude(outcomes: Iterable["Outcome"]) -> None:
+    from replicate.engine.run import require_estimates
+    from replicate.report.progress import Console
+    from replicate.report.terminal import show
+
+    shown = []
+    for outcome in outcomes:
+        for traceback in outcome.tracebacks():
+            Console().say(traceback)
+        show(outcome)
+        shown.append(outcome)
+    require_estimates(shown)
 
 
 def job(folder: Path, step: str) -> None:
     """Run one step of a submission: an array task by its index, or `collect`."""
     from replicate.engine import batch
     from replicate.report.progress import Console
-    from replicate.report.terminal import show
 
     if step == "collect":
-        show(batch.collect_frozen(folder))
+        _conclude([batch.collect_frozen(folder)])
     else:
         batch.run_task(folder, int(step), Console())

@@ -11,7 +11,7 @@ def validate(
     results: o.ResultsDir = o.RESULTS,
 ) -> None:
     """Check studies and show what a run would do, without computing anything."""
-    from replicate.engine.plan import missing
+    from replicate.engine.plan import missing, seconds_of
     from replicate.report.progress import Console
     from replicate.report.terminal import wrap
     from replicate.report.text import duration, plural
@@ -24,8 +24,10 @@ def validate(
             Console().say(note)
         cells = {describe(case.cell) for case in study.cases}
         estimators = {case.name: case.estimator.kind for case in study.cases}
-        work = missing(study, ResultsFolder(results, study).parts)
-        seconds = sum(piece.seconds for piece in work)
+        work = missing(study, parts := ResultsFolder(results, study).parts)
+        seconds, fits = seconds_of(work, parts), sum(w.count * len(w.cases) for w in work)
+        cost = f"{plural(fits, 'fit')}, whose time is not known until some have run"
+        cost = cost if seconds is None else f"roughly {duration(seconds)} on one core"
         facts = {
             "title": study.title,
             "axes": "; ".join(
@@ -36,7 +38,7 @@ def validate(
             "estimators": ", ".join(f"{name} ({kind})" for name, kind in estimators.items()),
             "replicates": f"{study.replicates:,}, seed {study.seed}",
             "published": plural(len(study.paper.figures), "figure") if study.paper else "",
-            "to compute": f"roughly {duration(seconds)} on one core" if work else "nothing",
+            "to compute": cost if work else "nothing",
         }
         print(*wrap(f"{study.path}: valid"), sep="\n")
         for name, fact in facts.items():

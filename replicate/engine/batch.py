@@ -15,21 +15,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from replicate.analysis.outcome import Outcome
 from replicate.engine import slurm
+from replicate.engine.chunk import Chunk
 from replicate.engine.local import Local
-from replicate.engine.plan import Chunk, missing, split
+from replicate.engine.plan import missing, retries, seconds_of, split, still_missing
 from replicate.engine.resources import Resources
-from replicate.engine.run import Watcher, finish
+from replicate.engine.run import Watcher, execute, finish
 from replicate.engine.settings import Settings
 from replicate.errors import IncompleteError, InputError
 from replicate.store.files import FORMAT, atomically, require_known_format, write_text
 from replicate.store.folder import ResultsFolder
 from replicate.store.parts import DamagedPartError, Part
+from replicate.study.cases import Study
 from replicate.version import build
 
-_MOST_JOBS, _WORTH_A_JOB = 100, 60.0
+_MOST_JOBS, _UNTIMED_JOBS, _WORTH_A_JOB = 100, 10, 60.0
 _RECORD, _FROZEN = "submission.json", "study.pickle"
 
 
@@ -73,6 +76,8 @@ class Plan:
     """The earlier jobs that are still at work on this study, which must not collect last."""
     scripts: dict[str, str]
     resources: Resources
+    chunk_seconds: float
+    retry_failed: bool
 
 
 def plan(
@@ -81,6 +86,7 @@ def plan(
     resources: Resources,
     jobs: int | None,
     throttle: int | None,
+    retry_failed: bool = False,
 ) -> Plan:
     """Share out the work that is neither stored nor in the hands of a queued task."""
     earlier = submissions(results)
@@ -94,14 +100,22 @@ def plan(
         for part in task
     ]
     work = missing(results.study, results.parts, promised)
-    seconds = sum(piece.seconds for piece in work) / resources.cores
-    jobs = (
-        min(jobs or min(math.ceil(seconds / _WORTH_A_JOB), _MOST_JOBS), slurm.largest_array())
+    # Two tasks must not rewrite one part, so failures wait while an earlier job is at work.
+    again = [] if active else retries(results.study, results.parts, retry_failed)
+    seconds = seconds_of([*work, *again], results.parts)
+    if not jobs:
+        enough = _UNTIMED_JOBS if seconds is None else seconds / resources.cores / _WORTH_A_JOB
+        jobs = max(1, min(math.ceil(enough), _MOST_JOBS))
+    jobs = min(jobs, slurm.largest_array()) if work or again else 0
+    groups = (
+        [[chunk] for chunk in split(work, settings.chunk_seconds, jobs * resources.cores)]
         if work
-        else 0
+        else []
     )
-    chunks = split(work, settings.chunk_seconds, jobs * resources.cores) if work else []
-    tasks = _shared_out(chunks, min(jobs, len(chunks)))
+    groups += [
+        [c for c in again if c.mends == path] for path in dict.fromkeys(c.mends for c in again)
+    ]
+    tasks = _shared_out(groups, min(jobs, len(groups)))
 
     name, stamp = results.study.name, datetime.now(UTC).strftime("%Y%m%dT%H%M%S")
     folder = results.path.absolute() / "jobs" / f"{stamp}-{uuid.uuid4().hex[:4]}"
@@ -110,28 +124,49 @@ def plan(
         "array.sh": slurm.script(name, resources, folder, array),
         "collect.sh": slurm.script(f"{name}-collect", resources, folder),
     }
-    return Plan(results, folder, tasks, sorted({job for job, _ in active}), scripts, resources)
+    waiting = sorted({job for job, _ in active})
+    return Plan(
+        results, folder, tasks, waiting, scripts, resources, settings.chunk_seconds, retry_failed
+    )
 
 
-def _shared_out(chunks: Sequence[Chunk], count: int) -> list[list[Chunk]]:
+def _shared_out(groups: Sequence[Sequence[Chunk]], count: int) -> list[list[Chunk]]:
     tasks: list[list[Chunk]] = [[] for _ in range(count)]
     loads = [(0.0, index) for index in range(count)]
-    for chunk in chunks:
+    for chunks in groups:
         load, index = loads[0]
-        tasks[index].append(chunk)
-        heapq.heapreplace(loads, (load + chunk.seconds, index))
+        tasks[index] += chunks
+        heapq.heapreplace(loads, (load + sum(chunk.seconds for chunk in chunks), index))
     return tasks
+
+
+class _Frozen(NamedTuple):
+    study: Study
+    tasks: list[list[Chunk]]
+    cores: int
+    chunk_seconds: float
+    retry_failed: bool
 
 
 def submit(plan: Plan) -> Submission:
     """Freeze the study and queue its jobs. If either is refused, nothing stays queued."""
     folder, parts, options = plan.folder, plan.results.parts, slurm.overrides(plan.resources)
     with atomically(folder / _FROZEN) as scratch:
-        frozen = pickle.dumps((plan.results.study, plan.tasks, plan.resources.cores))
+        frozen = pickle.dumps(
+            _Frozen(
+                plan.results.study,
+                plan.tasks,
+                plan.resources.cores,
+                plan.chunk_seconds,
+                plan.retry_failed,
+            )
+        )
         scratch.write_bytes(f"{build()}\n".encode() + frozen)
     for name, text in plan.scripts.items():
         write_text(folder / name, text)
-    tasks = [[chunk.part(parts) for chunk in task] for task in plan.tasks]
+    tasks = [
+        [parts.new(c.simulation, c.cases, c.start, c.stop) for c in task] for task in plan.tasks
+    ]
     covered = [
         [
             [part.path.relative_to(parts.folder).as_posix(), part.start, part.stop, part.cases]
@@ -153,7 +188,7 @@ def submit(plan: Plan) -> Submission:
     return Submission(folder, array, collector, tasks)
 
 
-def _thaw(folder: Path) -> tuple[ResultsFolder, list[list[Chunk]], int]:
+def _thaw(folder: Path) -> tuple[ResultsFolder, _Frozen]:
     try:
         version, _, frozen = (folder / _FROZEN).read_bytes().partition(b"\n")
     except OSError as error:
@@ -166,19 +201,16 @@ def _thaw(folder: Path) -> tuple[ResultsFolder, list[list[Chunk]], int]:
             f"this job was submitted by replicate-mc {version.decode(errors='replace')}, but the "
             f"node has {build()}; submit again"
         )
-    study, tasks, cores = pickle.loads(frozen)
-    return ResultsFolder(folder.parents[2], study), tasks, cores
+    thawed: _Frozen = pickle.loads(frozen)
+    return ResultsFolder(folder.parents[2], thawed.study), thawed
 
 
 def run_task(folder: Path, index: int, watcher: Watcher) -> None:
-    """Compute one task's chunks, but for those that it stored before it was requeued."""
-    results, tasks, cores = _thaw(folder)
-    chunks = [chunk for chunk in tasks[index] if not chunk.part(results.parts).path.exists()]
-    if chunks:
-        with watcher.progress(
-            results.study.name, sum(chunk.seconds for chunk in chunks)
-        ) as advance:
-            Local(cores).execute(chunks, results.parts, lambda chunk: advance(chunk.seconds))
+    """Compute one task's chunks, but for what it stored before it was requeued."""
+    results, frozen = _thaw(folder)
+    if work := still_missing(frozen.tasks[index], results.parts):
+        workers = Local(frozen.cores)
+        execute(work, results, workers, frozen.chunk_seconds, watcher, frozen.retry_failed)
 
 
 def collect(results: ResultsFolder) -> Outcome:

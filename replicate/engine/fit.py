@@ -9,13 +9,13 @@ import numpy as np
 from replicate.data.observations import Observations
 from replicate.engine.run import Watcher
 from replicate.errors import EstimationError, InputError, OptionError, suggest
+from replicate.estimates import Estimate, Forecast
 from replicate.estimators import ESTIMATORS
 from replicate.estimators.base import Estimator
 from replicate.estimators.diagnostics import Check, check_innovations
 from replicate.estimators.mcmc import MCMC
-from replicate.estimators.results import Estimate, Forecast
 from replicate.numerics.arrays import Floats, Series
-from replicate.plugins import describe, is_reference
+from replicate.plugins import is_reference
 from replicate.study.resolve import parse_estimator
 
 # The estimators that suit each model, with its default first.
@@ -148,10 +148,6 @@ def fit(source: str, data: Observations, request: Request, watcher: Watcher) -> 
                 estimate = estimator.estimate(series)
         except EstimationError as error:
             failures.append(f"{error} ({error.status})")
-        except Exception as error:
-            if not estimator.open_ended:
-                raise
-            failures.append(describe(error))
         else:
             fits[order or 0] = Fitted(data, request.model, estimator, estimate)
     if not fits:

@@ -1,68 +1,25 @@
 """What is still to be computed, cut into chunks of about equal cost."""
 
+import functools
 import itertools
 import math
+import statistics
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
-from replicate.errors import IncompleteError
-from replicate.models.plugin import Plugin
+import numpy as np
+
+from replicate.engine.chunk import Chunk, limit_in
+from replicate.estimates import FAILURES, TIMED_OUT
 from replicate.numerics.lanes import LANES
 from replicate.store.parts import Part, Parts
 from replicate.study.cases import Case, Simulation, Study
 
 # A part must fit in memory many times over, and a folder of parts must stay quick to list.
-_MAX_ROWS = 200_000
-_MAX_CHUNKS = 5_000
+MAX_ROWS = 100_000
+MAX_CHUNKS = 5_000
 # Below this many seconds, storing a chunk costs more than a second worker saves.
-_SHORTEST = 0.02
-# The share of a compiled chunk's time that Python spends in calling its kernels.
-_DRIVING = 0.15
-# Python's seconds for each chunk and for each replicate, however short their paths.
-_PER_CHUNK, _PER_REPLICATE = 2e-3, 1e-5
-
-
-@dataclass(frozen=True, eq=False)
-class Chunk:
-    """Some replicates of one simulation, for the cases that lack them."""
-
-    simulation: Simulation
-    cases: tuple[Case, ...]
-    start: int
-    stop: int
-
-    @property
-    def runs_plugins(self) -> bool:
-        components = self.simulation.model, *(case.estimator for case in self.cases)
-        return any(isinstance(each, Plugin) for each in components)
-
-    @cached_property
-    def seconds(self) -> float:
-        """A rough cost, good for comparing chunks."""
-        each = self.simulation.cost + sum(case.cost for case in self.cases)
-        return each * (self.stop - self.start) / 1e9
-
-    @property
-    def python_seconds(self) -> float:
-        """How much of the cost holds the GIL."""
-        each = sum(case.cost for case in self.cases if case.estimator.holds_gil) / 1e9
-        fixed = _PER_CHUNK + (each + _PER_REPLICATE) * (self.stop - self.start)
-        return max(fixed, _DRIVING * self.seconds)
-
-    def part(self, parts: Parts) -> Part:
-        return parts.new(self.simulation, self.cases, self.start, self.stop)
-
-    def __str__(self) -> str:
-        return f"replicates {self.start} to {self.stop - 1} of {self.cases[0]}"
-
-
-def keeps_crashing(chunk: Chunk) -> IncompleteError:
-    return IncompleteError(
-        f"the chunk with {chunk} keeps crashing its worker, perhaps for lack of memory; what "
-        "finished is stored, and `replicate replay` runs one replicate alone"
-    )
+SHORTEST = 0.02
 
 
 def missing(study: Study, parts: Parts, promised: Iterable[Part] = ()) -> list[Chunk]:
@@ -74,18 +31,77 @@ def missing(study: Study, parts: Parts, promised: Iterable[Part] = ()) -> list[C
         gap
         for simulation, cases in study.simulations.items()
         for stored in [parts.stored(simulation) + coming[simulation.fingerprint]]
-        for gap in _gaps(simulation, cases, stored, study.replicates)
+        for gap in _gaps(simulation, cases, stored, 0, study.replicates)
     ]
 
 
+def still_missing(chunks: Iterable[Chunk], parts: Parts) -> list[Chunk]:
+    """Return what is not yet stored of chunks that were planned earlier."""
+    stored = functools.cache(parts.stored)
+    return [
+        gap
+        for chunk in chunks
+        for gap in (
+            [chunk]
+            if chunk.mends
+            else _gaps(
+                chunk.simulation, chunk.cases, stored(chunk.simulation), chunk.start, chunk.stop
+            )
+        )
+    ]
+
+
+def retries(study: Study, parts: Parts, every: bool) -> list[Chunk]:
+    """Return stored failures to compute again: all, or those that now have a longer `timeout`."""
+    found = []
+    for simulation, cases in study.simulations.items():
+        distinct = {case.fingerprint: case for case in cases if case.runs_plugins}
+        stored = parts.stored(simulation) if distinct else []
+        for name, case in distinct.items():
+            own = [part for part in stored if name in part.cases and part.start < study.replicates]
+            stopped = {
+                part.path: parts.with_status(part, name, [TIMED_OUT])
+                for part in own
+                if "timeout" in part.remarks_of(name)
+            }
+            again = {
+                path: [
+                    i for i, said in some.items() if limit_in(said) < (study.timeout or math.inf)
+                ]
+                for path, some in stopped.items()
+            }
+            # A case that was stopped for its time limits is run again as a whole.
+            is_whole = any(again.values()) and not parts.has_a_result(case)
+            for part in own:
+                if every or is_whole:
+                    again[part.path] = list(parts.with_status(part, name, FAILURES))
+                if only := [i for i in again.get(part.path, ()) if i < study.replicates]:
+                    span = only[0], only[-1] + 1, np.array(only)
+                    found.append(Chunk(simulation, (case,), *span, part.path))
+    return found
+
+
+def seconds_of(work: Sequence[Chunk], parts: Parts) -> float | None:
+    """Return roughly what the work will cost, or None if it has plug-ins that were never timed."""
+    total = 0.0
+    for piece in work:
+        if not piece.runs_plugins:
+            total += piece.seconds
+        elif timed := [part.seconds for part in parts.stored(piece.simulation) if part.seconds]:
+            total += statistics.median(timed) * piece.count
+        else:
+            return None
+    return total
+
+
 def _gaps(
-    simulation: Simulation, cases: Sequence[Case], stored: Sequence[Part], count: int
+    simulation: Simulation, cases: Sequence[Case], stored: Sequence[Part], first: int, end: int
 ) -> Iterator[Chunk]:
     distinct = {case.fingerprint: case for case in cases}
-    changes: dict[int, list[tuple[Part, int]]] = {0: [], count: []}
-    for part in (part for part in stored if part.start < count):
-        changes.setdefault(part.start, []).append((part, 1))
-        changes.setdefault(min(part.stop, count), []).append((part, -1))
+    changes: dict[int, list[tuple[Part, int]]] = {first: [], end: []}
+    for part in (part for part in stored if part.start < end and part.stop > first):
+        changes.setdefault(max(part.start, first), []).append((part, 1))
+        changes.setdefault(min(part.stop, end), []).append((part, -1))
 
     copies, spans = dict.fromkeys(distinct, 0), []
     for start, stop in itertools.pairwise(sorted(changes)):
@@ -105,21 +121,18 @@ def split(work: Sequence[Chunk], seconds: float, workers: int) -> list[Chunk]:
     The dearest come first, so that the workers finish together.
     """
     total = sum(piece.seconds for piece in work)
-    seconds = min(seconds, max(total / (8 * workers), _SHORTEST))
-    seconds = max(seconds, total / max(_MAX_CHUNKS, 4 * workers))
+    seconds = min(seconds, max(total / (8 * workers), SHORTEST))
+    seconds = max(seconds, total / max(MAX_CHUNKS, 4 * workers))
     chunks = []
     for piece in work:
-        count = piece.stop - piece.start
-        cuts = max(piece.seconds / seconds, count * len(piece.cases) / _MAX_ROWS)
-        if piece.runs_plugins:  # its cost is only a guess, so it is cut finely in case it is slow
-            cuts = max(cuts, max(32, 8 * workers) / len(work))
+        count = piece.count
+        cuts = max(piece.seconds / seconds, count * len(piece.cases) / MAX_ROWS)
+        if piece.runs_plugins:  # its cost is only a guess, so each job gets some of every piece
+            cuts = workers
         size = math.ceil(count / math.ceil(cuts))
         # Only a chunk whose time goes on whole-series estimators gains from part-filled lanes.
         simulating = piece.simulation.cost * count / 1e9 > piece.seconds / LANES
-        if size >= LANES or (simulating and not piece.runs_plugins):
+        if not piece.runs_plugins and (size >= LANES or simulating):
             size = math.ceil(size / LANES) * LANES
-        chunks += [
-            Chunk(piece.simulation, piece.cases, start, min(start + size, piece.stop))
-            for start in range(piece.start, piece.stop, size)
-        ]
+        chunks += [piece.cut(first, first + size) for first in range(0, count, size)]
     return sorted(chunks, key=lambda chunk: -chunk.seconds)

@@ -1,43 +1,45 @@
-"""Chunks on a distributed scheduler. Workers return their tables, so they need no shared files."""
+"""Chunks on a distributed scheduler. Workers return their results, so they need no shared files."""
 
 import contextlib
+import itertools
 import pickle
 import queue
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import dask.config
 from distributed import Client, KilledWorker
 
-from replicate.engine.plan import Chunk, keeps_crashing
+from replicate.engine.backlog import Backlog
+from replicate.engine.chunk import Chunk, Computed, keeps_crashing
 from replicate.engine.settings import Settings
+from replicate.engine.wire import pack
 from replicate.errors import IncompleteError, InputError
-from replicate.store.parts import Parts
 from replicate.version import build
 
 _CONNECT_TIMEOUT = "distributed.comm.timeouts.connect"
 
 
-def _task(expected: str) -> Callable[[bytes | None], Any]:
-    """Return the function that workers run. It gives tables, or text if it refuses.
+def _task(expected: str) -> Callable[..., Any]:
+    """Return the function that workers run. It calls one of `on_worker`'s, or gives a refusal.
 
     A closure travels by value, so the scheduler needs no copy of this package, and a worker can
     compare versions before it unpickles a chunk.
     """
 
-    def run(chunk: bytes | None) -> Any:
+    def run(name: str | None, *arguments: Any) -> Any:
         try:
             from replicate.version import build
         except ImportError:
             return "no replicate-mc"
         if build() != expected:
             return f"replicate-mc {build()}"
-        from replicate.engine.compute import compute
+        from replicate.engine import on_worker
 
-        return compute(pickle.loads(chunk)) if chunk else None
+        return getattr(on_worker, name)(*arguments) if name else None
 
     return run
 
@@ -70,50 +72,71 @@ class Remote:
     def __str__(self) -> str:
         return f"the scheduler at {self.client.scheduler.address}"  # type: ignore[union-attr]
 
-    def execute(self, chunks: Sequence[Chunk], parts: Parts, done: Callable[[Chunk], None]) -> None:
-        """Compute each chunk on a worker and store it here, calling `done` as it finishes."""
-        for worker, has in self.client.run(_task(build()), None, on_error="ignore").items():
+    def execute(self, backlog: Backlog) -> None:
+        """Compute each chunk on a worker, and store it here."""
+        client, task, run = self.client, _task(build()), f"replicate-{uuid.uuid4().hex}"
+        for worker, has in client.run(task, None, on_error="ignore").items():
             if isinstance(has, str):
                 raise _refusal(f"the worker at {worker}", has)
+        running: dict[Any, Chunk] = {}
+        finished, keys = queue.SimpleQueue[Any](), (f"chunk-{run}-{i}" for i in itertools.count())
         # Dask blames every task that a dying worker held, so each gets a second chance alone.
-        for suspect in self._attempt(chunks, parts, done):
-            if self._attempt([suspect], parts, done):
-                raise keeps_crashing(suspect)
+        suspects, alone = list[Chunk](), None
+        workspace = client.submit(bytes, pickle.dumps(backlog.workspace), key=f"files-{run}")
 
-    def _attempt(
-        self, chunks: Sequence[Chunk], parts: Parts, done: Callable[[Chunk], None]
-    ) -> list[Chunk]:
-        """Return the chunks that were blamed for killing workers."""
-        run, finished, blamed = uuid.uuid4().hex, queue.SimpleQueue[Any](), []
-        left = {f"chunk-{run}-{i}": chunk for i, chunk in enumerate(chunks)}
-        futures = self.client.map(_task(build()), list(map(pickle.dumps, chunks)), key=list(left))
+        def submit(chunk: Chunk) -> None:
+            future = client.submit(task, "work", run, pack(chunk), workspace, key=next(keys))
+            running[future] = chunk
+            future.add_done_callback(finished.put)
+
+        client.subscribe_topic(run, lambda event: backlog.tell(*event[1]))
         try:
-            for future in futures:
-                future.add_done_callback(finished.put)
-            while left:
+            counted = time.monotonic()
+            while True:
+                if time.monotonic() - counted > 5:
+                    backlog.workers, counted = self.workers, time.monotonic()
+                while not (suspects or alone) and len(running) < 2 * backlog.workers + 1:
+                    if not (chunk := backlog.take()):
+                        break
+                    submit(chunk)
+                if suspects and not running:
+                    submit(alone := suspects.pop())
+                if not running:
+                    return
                 future = self._patiently(lambda seconds: finished.get(timeout=seconds))
-                chunk = left.pop(future.key)
-                try:
-                    tables = self._patiently(future.result)  # its worker may have died since
-                except KilledWorker:
-                    blamed.append(chunk)
-                    continue
-                except IncompleteError:
-                    raise
-                except Exception as error:
-                    raise IncompleteError(
-                        f"{chunk} could not be computed ({type(error).__name__}: {error}); "
-                        "run again to resume"
-                    ) from error
-                if isinstance(tables, str):
-                    raise _refusal("a worker", tables)
-                future.release()
-                chunk.part(parts).write(tables)
-                done(chunk)
+                computed = self._result(future, chunk := running.pop(future))
+                if computed:
+                    backlog.finish(chunk, computed)
+                elif chunk is alone:
+                    raise keeps_crashing(chunk)
+                else:
+                    suspects.append(chunk)
+                alone = None
         finally:
-            for future in futures:
-                future.release()
-        return blamed
+            with contextlib.suppress(Exception):  # the scheduler may be what was lost
+                for future in (*running, workspace):
+                    future.release()
+                client.unsubscribe_topic(run)
+                client.run(task, "end", run, on_error="ignore", callback_timeout=5)
+
+    def _result(self, future: Any, chunk: Chunk) -> Computed | None:
+        """Return nothing if the chunk is blamed for killing workers."""
+        try:
+            computed: Computed | str = self._patiently(future.result)  # its worker may have died
+        except KilledWorker:
+            return None
+        except (IncompleteError, InputError):
+            raise
+        except Exception as error:
+            raise IncompleteError(
+                f"{chunk} could not be computed ({type(error).__name__}: {error}); "
+                "run again to resume"
+            ) from error
+        finally:
+            future.release()
+        if isinstance(computed, str):
+            raise _refusal("a worker", computed)
+        return computed
 
     def _patiently(self, wait: Callable[[float], Any]) -> Any:
         """Wait for as long as there are workers, or the hope of some."""

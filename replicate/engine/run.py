@@ -9,13 +9,15 @@ from typing import Any, Protocol
 
 from replicate.analysis.aggregate import Visit, aggregate
 from replicate.analysis.outcome import Outcome
+from replicate.engine.backlog import Backlog
+from replicate.engine.chunk import Chunk
 from replicate.engine.local import Local
-from replicate.engine.plan import Chunk, missing, split
+from replicate.engine.plan import missing, retries
 from replicate.engine.settings import Settings
 from replicate.errors import IncompleteError, InputError
 from replicate.numerics.compiler import on_compile
 from replicate.store.folder import ResultsFolder
-from replicate.store.parts import DamagedPartError, Parts
+from replicate.store.parts import DamagedPartError
 from replicate.study.schema import MAX_REPLICATES
 
 
@@ -23,8 +25,8 @@ class Backend(Protocol):
     @property
     def workers(self) -> int: ...
 
-    def execute(self, chunks: Sequence[Chunk], parts: Parts, done: Callable[[Chunk], None]) -> None:
-        """Compute and store each chunk, calling `done` as it finishes."""
+    def execute(self, backlog: Backlog) -> None:
+        """Compute every chunk that the backlog gives, and hand each back to it."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def run_study(
     settings: Settings,
     watcher: Watcher,
     visit: Visit | None = None,
+    retry_failed: bool = False,
 ) -> Outcome:
     """Bring a prepared results folder up to date with its study."""
     study, parts, workers = folder.study, folder.parts, backend.workers
@@ -81,14 +84,15 @@ def run_study(
     for note in study.notes:
         watcher.say(note)
     # A damaged part may show only when it is read, and sends us back to compute it again.
-    for _ in range(3):
-        chunks = split(missing(study, parts), settings.chunk_seconds, workers)
+    for attempt in range(3):
+        work = retries(study, parts, retry_failed and not attempt) + missing(study, parts)
         while parts.notes:
             watcher.say(parts.notes.pop(0))
-        if chunks:
+        if work:
             folder.write_manifest({})  # so that `status` knows what is being run
-            _execute(chunks, folder, backend, watcher)
-            computed += len(chunks)
+            computed += execute(
+                work, folder, backend, settings.chunk_seconds, watcher, retry_failed
+            )
         seconds = round(time.perf_counter() - clock, 3)
         timing = {"started": started.isoformat(timespec="seconds"), "compute_seconds": seconds}
         with contextlib.suppress(DamagedPartError):
@@ -96,6 +100,8 @@ def run_study(
             outcome = finish(folder, timing | counts, visit)
             if not computed:
                 watcher.say(f"{study.name}: nothing to compute; all replicates are stored")
+            for traceback in outcome.tracebacks():
+                watcher.say(traceback)
             return outcome
     raise IncompleteError(
         f"{parts.folder}: parts keep being lost or damaged; check the disk, or choose another "
@@ -114,7 +120,12 @@ def finish(
 
 
 def run_to_precision(
-    folder: ResultsFolder, backend: Backend, settings: Settings, watcher: Watcher, goal: Precision
+    folder: ResultsFolder,
+    backend: Backend,
+    settings: Settings,
+    watcher: Watcher,
+    goal: Precision,
+    retry_failed: bool = False,
 ) -> Outcome:
     """Run, then add replicates while the largest error of a mean or share is above the goal.
 
@@ -122,7 +133,11 @@ def run_to_precision(
     """
     cap = goal.cap or min(100 * folder.study.replicates, MAX_REPLICATES)
     while True:
-        outcome, study = run_study(folder, backend, settings, watcher), folder.study
+        outcome, study = (
+            run_study(folder, backend, settings, watcher, None, retry_failed),
+            folder.study,
+        )
+        retry_failed = False
         worst = outcome.largest_error
         if not goal.error or worst < goal.error:
             return outcome
@@ -138,13 +153,39 @@ def run_to_precision(
         folder = ResultsFolder(folder.path.parent, replace(study, replicates=count))
 
 
-def _execute(
-    chunks: Sequence[Chunk], folder: ResultsFolder, backend: Backend, watcher: Watcher
-) -> None:
-    name, total = folder.study.name, sum(chunk.seconds for chunk in chunks)
-    watcher.say(f"{name}: computing {len(chunks):,} chunk{'s' * (len(chunks) > 1)} on {backend}")
+def execute(
+    work: Sequence[Chunk],
+    folder: ResultsFolder,
+    backend: Backend,
+    chunk_seconds: float,
+    watcher: Watcher,
+    retry_failed: bool,
+) -> int:
+    """Compute and store the work, and return how many chunks that took."""
+    name, fits = folder.study.name, sum(piece.count * len(piece.cases) for piece in work)
+    watcher.say(f"{name}: computing {fits:,} fit{'s' * (fits > 1)} on {backend}")
+    backlog = Backlog(
+        work, folder.parts, chunk_seconds, backend.workers, folder.study.timeout, not retry_failed
+    )
+    backlog.say = lambda message: watcher.say(f"{name}: {message}")
     with (
-        on_compile(lambda: watcher.say(f"{name}: compiling kernels, which later runs will reuse")),
-        watcher.progress(name, total) as advance,
+        on_compile(lambda: backlog.say("compiling, which later runs will reuse")),
+        watcher.progress(name, backlog.total) as backlog.advance,
     ):
-        backend.execute(chunks, folder.parts, lambda chunk: advance(chunk.seconds))
+        backend.execute(backlog)
+    backlog.require_unblocked()
+    return backlog.chunks_done
+
+
+def require_estimates(outcomes: Sequence[Outcome], explained: bool = False) -> None:
+    """`explained` adds the tracebacks, where they have not been shown."""
+    if empty := [each for each in outcomes if not each.has_estimates]:
+        names = ", ".join(each.study.name for each in empty)
+        causes = [
+            text for each in empty for text in each.tracebacks() or map(str, each.problems[:1])
+        ]
+        raise IncompleteError(
+            "".join(f"{cause}\n" for cause in causes if explained)
+            + f"{names}: nothing was estimated. Mend the cause and run again; if it lies outside "
+            "the study and its files, add --retry-failed"
+        )

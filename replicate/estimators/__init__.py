@@ -1,30 +1,25 @@
 """Estimators, one method to a module."""
 
-from replicate.estimators.approximate import ApproximateMLE
 from replicate.estimators.base import Estimator
-from replicate.estimators.davis_mccormick import DavisMcCormick
-from replicate.estimators.delay import DelayMLE, PredictionBased, PseudoLikelihood
-from replicate.estimators.mcmc import MCMC
-from replicate.estimators.mle import MLE
-from replicate.estimators.order_selection import OrderSelection
-from replicate.estimators.phillips import Phillips
-from replicate.estimators.threshold import MethodA, MethodB, MethodB1, MethodB2
-from replicate.estimators.yule_walker import YuleWalker
+from replicate.registry import Registry
 
-_ALL = (
-    ApproximateMLE,
-    Phillips,
-    MLE,
-    YuleWalker,
-    OrderSelection,
-    PseudoLikelihood,
-    PredictionBased,
-    DelayMLE,
-    DavisMcCormick,
-    MethodA,
-    MethodB,
-    MethodB1,
-    MethodB2,
-    MCMC,
+ESTIMATORS = Registry[Estimator](
+    __name__,
+    {
+        "approximate-mle": "approximate.ApproximateMLE",
+        "phillips": "phillips.Phillips",
+        "mle": "mle.MLE",
+        "yule-walker": "yule_walker.YuleWalker",
+        "order-selection": "order_selection.OrderSelection",
+        "pseudo-likelihood": "delay.PseudoLikelihood",
+        "prediction-based": "delay.PredictionBased",
+        "delay-mle": "delay.DelayMLE",
+        "davis-mccormick": "davis_mccormick.DavisMcCormick",
+        "method-a": "threshold.MethodA",
+        "method-b": "threshold.MethodB",
+        "method-b1": "threshold.MethodB1",
+        "method-b2": "threshold.MethodB2",
+        "mcmc": "mcmc.MCMC",
+    },
 )
-ESTIMATORS: dict[str, type[Estimator]] = {each.kind: each for each in _ALL}
+__getattr__ = ESTIMATORS.by_name

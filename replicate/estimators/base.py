@@ -1,13 +1,13 @@
 """What an estimator provides."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Protocol
+from collections.abc import Sequence
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from replicate.errors import EstimationError, OptionError
-from replicate.estimators.results import Estimate, Estimates, Forecast, error_column
+from replicate.estimates import Estimate, Estimates, Forecast, error_column
 from replicate.models.base import Model
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Floats, Series
@@ -34,7 +34,7 @@ class Estimator(Component):
     """Whether `estimate` spends its time in Python, and so needs processes to run in parallel."""
 
     draws: ClassVar[bool] = False
-    """Whether it needs random numbers, which `caller` then hands it."""
+    """Whether it needs random numbers, which `estimate_with` then hands it."""
 
     @property
     def open_ended(self) -> bool:
@@ -69,9 +69,9 @@ class Estimator(Component):
     def estimate(self, series: Series) -> Estimate:
         """Estimate from one series, or raise `EstimationError`."""
 
-    def caller(self) -> Callable[[Any, Callable[[], np.random.Generator]], Estimate]:
-        """Return a function of one replicate's data and the maker of its own generator."""
-        return lambda series, _rng: self.estimate(series)
+    def estimate_with(self, series: Series, rng: np.random.Generator) -> Estimate:
+        """Like `estimate`, for a method that `draws`."""
+        return self.estimate(series)
 
     def streams(self, schedule: Schedule) -> bool:
         """Return whether `accumulator` serves these observation times."""

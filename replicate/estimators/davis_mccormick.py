@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 
 from replicate.errors import EstimationError
+from replicate.estimates import Estimate, Estimates
 from replicate.estimators.base import Estimator, require_finite
-from replicate.estimators.results import Estimate, Estimates
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Floats, Series
 from replicate.numerics.compiler import kernel

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from replicate.errors import EstimationError
+from replicate.estimates import Estimate, Forecast
 from replicate.estimators.base import Estimator, require_finite
-from replicate.estimators.results import Estimate, Forecast
 from replicate.models.base import Model
 from replicate.models.car import CAR
 from replicate.numerics.arrays import Floats, Series

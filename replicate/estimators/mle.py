@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from replicate.errors import EstimationError, OptionError
+from replicate.estimates import OK, Estimate
 from replicate.estimators.gaussian import NO_OUTPUT, LinearEstimator, Standardised
 from replicate.estimators.mle_search import Search
-from replicate.estimators.results import OK, Estimate
 from replicate.models.observe import Schedule
 from replicate.numerics import optimise
 from replicate.numerics.arrays import Floats, Series

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from replicate.errors import EstimationError, OptionError
+from replicate.estimates import Estimate, Estimates
 from replicate.estimators.base import Estimator
 from replicate.estimators.mle import MLE, FilterOrder
-from replicate.estimators.results import Estimate, Estimates
 from replicate.estimators.yule_walker import YuleWalker
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Series

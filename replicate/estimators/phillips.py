@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from replicate.errors import EstimationError, OptionError
+from replicate.estimates import Estimate
 from replicate.estimators.base import Estimator, require_finite
-from replicate.estimators.results import Estimate
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Floats, Series
 from replicate.numerics.compiler import kernel

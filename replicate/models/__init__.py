@@ -1,10 +1,16 @@
 """Processes: their parameters, their theory and their simulation."""
 
-from replicate.models.base import Model
-from replicate.models.car import CAR
-from replicate.models.carma import CARMA
-from replicate.models.ctar import CTAR
-from replicate.models.nlcar import NLCAR
-from replicate.models.sdde import SDDE
+from replicate.models.base import Process
+from replicate.registry import Registry
 
-MODELS: dict[str, type[Model]] = {model.kind: model for model in (CAR, CTAR, CARMA, SDDE, NLCAR)}
+MODELS = Registry[Process](
+    __name__,
+    {
+        "car": "car.CAR",
+        "ctar": "ctar.CTAR",
+        "carma": "carma.CARMA",
+        "sdde": "sdde.SDDE",
+        "nlcar": "nlcar.NLCAR",
+    },
+)
+__getattr__ = MODELS.by_name

@@ -23,7 +23,19 @@ next, so memory does not grow with the horizon. Once a path is not finite, it st
 
 
 class Model(Component):
-    """A stochastic process, with its parameters as fields.
+    """What makes a replicate's data: a built-in process, or a function of the user's."""
+
+    @abstractmethod
+    def parameters(self) -> dict[str, float]:
+        """Return the true values, under the names that estimators give them."""
+
+    @abstractmethod
+    def cost(self, simulate: Simulate) -> float:
+        """Return rough nanoseconds per step of one replicate. It only sizes chunks."""
+
+
+class Process(Model):
+    """A stochastic process that is simulated in lanes, with its parameters as fields.
 
     To add one, subclass this in a module of its own and list it in `MODELS`.
     """
@@ -43,16 +55,8 @@ class Model(Component):
         self.sampler(simulate)
 
     @abstractmethod
-    def parameters(self) -> dict[str, float]:
-        """Return the true values, under the names that estimators give them."""
-
-    @abstractmethod
     def sampler(self, simulate: Simulate) -> Sampler:
         """Prepare to simulate, without compiling. Raise `OptionError` if it cannot be done."""
-
-    @abstractmethod
-    def cost(self, simulate: Simulate) -> float:
-        """Return rough nanoseconds per step of one replicate. It only sizes chunks."""
 
 
 def in_blocks(advance: Callable[[Floats], None], burn_in: int, points: int) -> Iterator[Floats]:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from replicate.errors import OptionError
 from replicate.models.autoregression import Equation, Start, chain_cost, fixed_start
-from replicate.models.base import Model, Sampler, in_blocks
+from replicate.models.base import Process, Sampler, in_blocks
 from replicate.models.linear import LinearTheory
 from replicate.models.simulate import Simulate
 from replicate.numerics import innovations
@@ -19,7 +19,7 @@ from replicate.numerics.streams import Streams
 from replicate.numerics.variates import fill_normal
 
 
-class CAR(Equation, Model):
+class CAR(Equation, Process):
     """Gaussian autoregression: (Dᵖ + a1 Dᵖ⁻¹ + … + ap) Y + c = sigma DW."""
 
     kind = "car"

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 from replicate.errors import OptionError
 from replicate.models import ctar_theory
 from replicate.models.autoregression import Equation, chain_cost, fixed_start
-from replicate.models.base import Model, Sampler, in_blocks
+from replicate.models.base import Process, Sampler, in_blocks
 from replicate.models.ctar_chains import boundary_sampler
 from replicate.models.ctar_moments import conditional_moments
 from replicate.models.simulate import Simulate
@@ -23,7 +23,7 @@ from replicate.options import Numbers, require_increasing
 MAX_THRESHOLDS = 99
 
 _SCHEMES = {
-    "A": (*Model.schemes, "walk"),
+    "A": (*Process.schemes, "walk"),
     "B": ("euler", "binary", "telegraph", "walk"),
     "C": ("walk",),
 }
@@ -46,7 +46,7 @@ def threshold_names(count: int) -> list[str]:
     return ["r"] if count == 1 else [f"r_{i + 1}" for i in range(count)]
 
 
-class CTAR(Model):
+class CTAR(Process):
     """Threshold autoregression: a `car` with the coefficients of the regime that Y is in.
 
     Regimes are listed from the lowest up, and a value on a threshold is in the upper one. With
@@ -56,7 +56,7 @@ class CTAR(Model):
     """
 
     kind = "ctar"
-    schemes = (*Model.schemes, "walk", "telegraph")
+    schemes = (*Process.schemes, "walk", "telegraph")
 
     thresholds: Thresholds
     regimes: tuple[Equation, ...]
@@ -149,7 +149,7 @@ class CTAR(Model):
         )
 
     def cost(self, simulate: Simulate) -> float:
-        in_lanes = self.boundary == "A" and simulate.scheme in Model.schemes
+        in_lanes = self.boundary == "A" and simulate.scheme in Process.schemes
         shocks = self.order if simulate.scheme == "exact" else 1
         return chain_cost(self.order, len(self.regimes), shocks) if in_lanes else 20.0
 
@@ -160,7 +160,7 @@ class CTAR(Model):
                 "ctar has no stationary start; give a start and a burn_in, such as burn_in: 20",
             )
         scheme, allowed = simulate.scheme, _SCHEMES[self.boundary]
-        if scheme not in Model.schemes and (self.order > 1 or not self.thresholds):
+        if scheme not in Process.schemes and (self.order > 1 or not self.thresholds):
             raise OptionError(
                 "simulate.scheme", f"{scheme} needs order 1 and a threshold; use euler"
             )

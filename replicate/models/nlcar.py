@@ -5,12 +5,19 @@ from collections.abc import Iterator
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    InstanceOf,
+    PlainSerializer,
+    WithJsonSchema,
+    model_validator,
+)
 
 from replicate import plugins
 from replicate.errors import OptionError
 from replicate.models.autoregression import fixed_start
-from replicate.models.base import Model, Sampler, in_blocks
+from replicate.models.base import Process, Sampler, in_blocks
 from replicate.models.simulate import Simulate
 from replicate.numerics.arrays import Floats
 from replicate.numerics.compiler import kernel
@@ -21,11 +28,14 @@ from replicate.numerics.variates import fill_normal, fill_signs
 from replicate.options import Number, Order, Positive
 
 Drift = Annotated[
-    plugins.Function, BeforeValidator(plugins.find), PlainSerializer(lambda f: f.reference)
+    InstanceOf[plugins.PythonFunction],
+    BeforeValidator(plugins.find),
+    PlainSerializer(lambda f: f.reference),
+    WithJsonSchema({"type": "string"}),
 ]
 
 
-def drift_address(drift: plugins.Function, order: int, theta: Floats) -> int:
+def drift_address(drift: plugins.PythonFunction, order: int, theta: Floats) -> int:
     """Compile a drift, once a call in Python has shown that it stays within its arrays."""
     function = drift.load()
     function = getattr(function, "py_func", function)
@@ -39,7 +49,8 @@ def drift_address(drift: plugins.Function, order: int, theta: Floats) -> int:
             f"theta, but gave {plugins.describe(error)}",
         ) from None
     try:
-        return int(compile_drift(function).address)
+        with drift.importable():
+            return int(compile_drift(function).address)
     except Exception as error:
         cause = next((line for line in str(error).splitlines()[1:] if line.strip()), str(error))
         raise OptionError(
@@ -47,7 +58,7 @@ def drift_address(drift: plugins.Function, order: int, theta: Floats) -> int:
         ) from None
 
 
-class NLCAR(Model):
+class NLCAR(Process):
     """Non-linear autoregression: Dᵖ Y = g(x, theta) + sigma DW, with the user's `drift` g.
 
     x holds Y and its first p − 1 derivatives, and theta the values in the order written.
@@ -79,6 +90,10 @@ class NLCAR(Model):
     @property
     def revision(self) -> object:
         return self.version, self.drift.digest
+
+    @property
+    def functions(self) -> tuple[plugins.Function, ...]:
+        return (self.drift,)
 
     def parameters(self) -> dict[str, float]:
         return self.theta | {"sigma": self.sigma}

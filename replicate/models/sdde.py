@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from replicate.errors import OptionError
-from replicate.models.base import BLOCK_ROWS, Model, Sampler, in_blocks
+from replicate.models.base import BLOCK_ROWS, Process, Sampler, in_blocks
 from replicate.models.delay_theory import DelayMeasure
 from replicate.models.simulate import Simulate
 from replicate.numerics.arrays import Floats, Integers, Words
@@ -27,7 +27,7 @@ MAX_HELD_STEPS = 500_000
 _LARGEST = 1000
 
 
-class SDDE(Model):
+class SDDE(Process):
     """Delay equation: dX = [a X(t) + b X(t − delay)] dt + sigma dW.
 
     Lists for `b` and `delay` give several delayed terms. With `distributed`, the drift is

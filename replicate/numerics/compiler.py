@@ -27,7 +27,8 @@ LISTENERS: list[Callable[[], None]] = []
 @functools.cache
 def _cache_key() -> str:
     """Cover every file that may hold a kernel: numba alone misses an edit to a callee."""
-    source = digest_of("options.py", "numerics/**/*.py", "models/**/*.py", "estimators/**/*.py")
+    folders = "numerics", "plugins/compiled", "models", "estimators"
+    source = digest_of("options.py", *(f"{folder}/**/*.py" for folder in folders))
     return f"{source}-{numba.__version__}-{sys.implementation.cache_tag}"
 
 
@@ -40,7 +41,7 @@ def _cache_roots() -> Iterator[Path]:
 
 
 @functools.cache
-def _cache_folder() -> Path | None:
+def cache_folder() -> Path | None:
     for root in _cache_roots():
         folder = root / "replicate-mc" / _cache_key()
         with contextlib.suppress(OSError):
@@ -50,7 +51,7 @@ def _cache_folder() -> Path | None:
     return None
 
 
-class _CacheFiles:
+class CacheFiles:
     """One file per signature and processor.
 
     This stands in for numba's shared index, in which two processes that save different
@@ -116,12 +117,12 @@ def _configured(name: str, value: object) -> Iterator[None]:
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     compiled = _compiled(function, nogil=True)
-    folder = _cache_folder()
+    folder = cache_folder()
     if folder and not numba.config.DISABLE_JIT:
         with _configured("CACHE_DIR", str(folder)):
             compiled.enable_caching()
         name = f"{function.__module__}.{function.__name__}"
-        compiled._cache._cache_file = _CacheFiles(folder, name)
+        compiled._cache._cache_file = CacheFiles(folder, name)
     return cast(F, compiled)
 
 

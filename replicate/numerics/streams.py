@@ -1,7 +1,6 @@
 """One SFC64 random stream for each replicate, fixed by a key and the replicate's number."""
 
 import hashlib
-from collections.abc import Callable
 
 import numpy as np
 
@@ -38,14 +37,6 @@ class Streams:
             "uinteger": 0,
         }
         return np.random.Generator(bits)
-
-
-def generators(key: str) -> Callable[[int], np.random.Generator]:
-    """Return the maker of each replicate's NumPy generator, for code that is not in lanes."""
-    entropy = np.frombuffer(hashlib.sha256(key.encode()).digest()[:16], "<u4")
-    return lambda replicate: np.random.Generator(
-        np.random.SFC64(np.random.SeedSequence(entropy, spawn_key=(replicate,)))
-    )
 
 
 @inline

@@ -7,8 +7,8 @@ from typing import Any
 
 from replicate.analysis.summary import Statistic
 from replicate.engine.fit import Fitted
+from replicate.estimates import OK, Forecast, error_column
 from replicate.estimators.mcmc.summary import summarise
-from replicate.estimators.results import OK, Forecast, error_column
 from replicate.report.terminal import wrap
 from replicate.report.text import with_error
 

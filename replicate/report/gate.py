@@ -10,7 +10,7 @@ from replicate.analysis.gate import POWER, Checked, Test
 from replicate.analysis.verdict import NOT_SHOWN
 from replicate.report.markdown import escape, pipe_table
 from replicate.report.terminal import wrap
-from replicate.report.text import plural, with_error
+from replicate.report.text import basis, plural, with_error
 
 _MOST_LISTED = 12
 _NOTHING = "nothing could be judged; use more --replicates, or mend what makes the fits fail"
@@ -21,9 +21,10 @@ def _name(test: Test) -> str:
     return f"{test.case}: {test.quantity}, {test.statistic}"
 
 
-def _finding(test: Test) -> str:
+def _finding(test: Test, checked: Checked) -> str:
     source = "paper" if test.against == "paper" else "baseline"
     ours = " ± ".join(filter(None, with_error(test.ours)))
+    ours += basis(test.ours, checked.outcome.study.replicates) * (test.statistic != "share")
     return f"ours {ours}, {source} {test.expected:.6g}, z = {test.evidence.z:.1f}"
 
 
@@ -46,9 +47,10 @@ def _sensitivity(checked: Checked) -> str:
 def _remarks(checked: Checked) -> Iterator[str]:
     if checked.nothing_judged:
         yield _NOTHING
+    yield from (f"warning: {each}" for each in checked.outcome.suspicions)
     failed = sorted((t for t in checked.tests if t.failed), key=lambda t: -abs(t.evidence.z))
     for test in failed[:_MOST_LISTED]:
-        yield f"{_HEADINGS[test.against]}: {_name(test)}: {_finding(test)}"
+        yield f"{_HEADINGS[test.against]}: {_name(test)}: {_finding(test, checked)}"
     if len(failed) > _MOST_LISTED:
         yield f"and {len(failed) - _MOST_LISTED:,} more; --junit FILE lists them all"
     if gone := [test for test in checked.tests if test.note == NOT_SHOWN]:
@@ -124,7 +126,7 @@ def as_junit(checks: Sequence[Checked]) -> str:
                 suite, "testcase", classname=f"{name}.{test.against}", name=_name(test)
             )
             if test.failed:
-                ElementTree.SubElement(case, "failure", message=_finding(test))
+                ElementTree.SubElement(case, "failure", message=_finding(test, checked))
             elif test.verdict == "inconclusive":
                 ElementTree.SubElement(case, "skipped", message=test.note)
         if checked.nothing_judged:

@@ -44,6 +44,10 @@ def escape(text: str) -> str:
 
 
 def _cell(cell: Cell) -> str:
+    return _figure(cell) + cell.basis
+
+
+def _figure(cell: Cell) -> str:
     if cell.role == "number" and re.search(r"\d", cell.text):
         powers = re.findall(r"e\+?(-?)0*(\d+)", cell.text)
         formula = cell.text.replace("±", r"\pm")
@@ -54,7 +58,9 @@ def _cell(cell: Cell) -> str:
 
 
 def _width(group: Group) -> int:
-    columns = zip(group.headings, *([cell.text for cell in row] for row in group.rows), strict=True)
+    columns = zip(
+        group.headings, *([c.text + c.basis for c in row] for row in group.rows), strict=True
+    )
     return sum(2 + max(map(len, column)) for column in columns)
 
 
@@ -93,6 +99,10 @@ def _float(page: Page, caption: str, panel: list[Group], first: int) -> Iterator
     yield from (r"\bottomrule", r"\end{tabular}", r"\par\smallskip\raggedright")
     for note in sorted({cell.note for row in rows for cell in row if cell.note}):
         yield f"$^{{{note}}}$\\,{escape(page.layout.notes[note - 1])}\\par"
+    if any(cell.basis for row in rows for cell in row):
+        yield r"A figure marked ``from'' rests on that many replicates; the rest gave no value.\par"
+    for warning in page.outcome.suspicions:
+        yield f"Warning: {escape(warning)}.\\par"
     yield from (r"\end{table}", r"\replicatebreak", "")
 
 

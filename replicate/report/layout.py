@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from replicate.analysis.outcome import Judged, Outcome
 from replicate.analysis.summary import Statistic
-from replicate.report.text import plural
+from replicate.report.text import basis, plural
 from replicate.study.cases import Case
 from replicate.study.grid import label
 from replicate.study.schema import STATISTICS
@@ -19,6 +19,8 @@ class Entry(NamedTuple):
     judged: Judged | None = None
     note: int | None = None
     """The number of its note, counted from 1."""
+    basis: str = ""
+    """How many replicates it rests on, where that is not all."""
 
 
 class Row(NamedTuple):
@@ -80,6 +82,12 @@ def arrange(outcome: Outcome) -> Layout:
         caption = f"Estimator: {name}"
         sections.append(Section(caption, headings, statistics, rows, bool(judged), categories))
     sections += [] if outcome.judged else _paired(outcome)
+    for row in (row for section in sections for row in section.rows):
+        for name, entry in row.entries.items():
+            if name != "share":  # a share is of all replicates, with `dropped` among its categories
+                row.entries[name] = entry._replace(
+                    basis=basis(entry.ours, outcome.study.replicates)
+                )
     return Layout(sections, list(notes))
 
 

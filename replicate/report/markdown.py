@@ -23,7 +23,7 @@ def pipe_table(headings: Sequence[str], rows: Iterable[Sequence[str]], right: in
 
 def _text(cell: Cell) -> str:
     mark = f"{MARKS[cell.role]} " if cell.role in MARKS else ""
-    return f"{mark}{cell.text}{f' ({cell.note})' if cell.note else ''}"
+    return f"{mark}{cell.text}{cell.basis}{f' ({cell.note})' if cell.note else ''}"
 
 
 def _table(table: Table) -> list[str]:
@@ -65,9 +65,8 @@ def _study(page: Page, brief: bool) -> Iterator[str]:
     for table in page.tables():
         yield from (f"### {escape(table.caption)}", "", *_table(table), "")
     yield from (f"{n}. {escape(note)}" for n, note in enumerate(page.layout.notes, 1))
-    if page.outcome.problems:
-        yield from ("", "### Fits that are not ok", "")
-        yield from (f"- {escape(str(problem))}" for problem in page.outcome.problems)
+    for heading, lines in page.troubles:
+        yield from ("", f"### {heading}", "", *(f"- {escape(line)}" for line in lines))
     yield from (
         "",
         f"Computed with {escape(page.versions)}, by:",

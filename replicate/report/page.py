@@ -16,6 +16,7 @@ from replicate.report.layout import (
     tally,
 )
 from replicate.report.text import with_error
+from replicate.report.trouble import Trouble, troubles
 from replicate.study.cases import Study
 from replicate.study.command import command, selection
 
@@ -27,6 +28,7 @@ class Cell(NamedTuple):
     role: str = "number"
     """`label`, `number`, or a verdict."""
     note: int | None = None
+    basis: str = ""
 
 
 class Group(NamedTuple):
@@ -63,6 +65,10 @@ class Page:
     @property
     def tally(self) -> str:
         return tally(self.outcome)
+
+    @property
+    def troubles(self) -> list[Trouble]:
+        return troubles(self.outcome)
 
     @property
     def command(self) -> str:
@@ -106,7 +112,8 @@ def _statistics(section: Section) -> Iterator[Group]:
     for name in section.statistics:
         rows = []
         for entry in (row.entries.get(name) for row in section.rows):
-            ours = Cell(" ± ".join(filter(None, with_error(entry.ours))) if entry else "")
+            text = " ± ".join(filter(None, with_error(entry.ours))) if entry else ""
+            ours = Cell(text, basis=entry.basis if entry else "")
             printed = Cell(entry.judged.figure.printed if entry and entry.judged else "")
             rows.append([printed, ours, _verdict(entry)] if section.published else [ours])
         yield Group(name, ["paper", "ours", "verdict"] if section.published else ["ours"], rows)

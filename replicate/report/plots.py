@@ -16,6 +16,7 @@ from replicate.analysis.summary import Sample
 from replicate.errors import printable
 from replicate.numerics.arrays import Floats
 from replicate.report.figures import COLOURS, MARKERS
+from replicate.report.text import basis
 from replicate.study.cases import Case, Study
 from replicate.study.grid import describe, label
 
@@ -79,25 +80,27 @@ class Distributions:
     """Keeps the quantiles of a few cases, spread over the study, while it is summarised."""
 
     chosen: list[Case]
-    kept: list[tuple[Case, str, Floats, float | None]] = field(default_factory=list)
+    replicates: int
+    kept: list[tuple[Case, str, Floats, float | None, str]] = field(default_factory=list)
 
     @classmethod
     def of(cls, study: Study) -> "Distributions":
         cells = list({id(case.cell): case.cell for case in study.cases}.values())
         ends = cells[0], cells[-1], cells[len(cells) // 2]
         chosen = (case for cell in ends for case in study.cases if case.cell is cell)
-        return cls(list(dict.fromkeys(chosen)))
+        return cls(list(dict.fromkeys(chosen)), study.replicates)
 
     def visit(self, case: Case, quantity: str, found: Sample | Shares) -> None:
         if case in self.chosen and isinstance(found, Sample) and len(found.values) >= 10:
             count = min(len(found.values), _MOST_POINTS)
             values = np.quantile(found.values, (np.arange(count) + 0.5) / count, method="hazen")
             if 1e-11 * np.abs(values).max() < np.ptp(values) < 1e150:
-                self.kept.append((case, quantity, values, found.truth))
+                partial = basis(found.statistics["mean"], self.replicates)
+                self.kept.append((case, quantity, values, found.truth, partial))
 
     def plots(self) -> Iterator[Plot]:
         kept = sorted(self.kept, key=lambda each: self.chosen.index(each[0]))
-        for case, quantity, values, truth in kept[:_MOST_PLOTS]:
+        for case, quantity, values, truth, partial in kept[:_MOST_PLOTS]:
             figure, (histogram, qq) = _pair()
             histogram.stairs(*np.histogram(values, 30, density=True), fill=True, alpha=0.75)
             if truth is not None and abs(truth - values.mean()) < 5 * np.ptp(values):
@@ -113,7 +116,7 @@ class Distributions:
             qq.plot(normal, middle + (high - low) / 2 * normal, color="#999999", linewidth=0.8)
             qq.plot(normal, values[shown], ".", ms=3)
             qq.set(xlabel="normal quantile")
-            yield Plot(f"{quantity} at {case}", figure)
+            yield Plot(f"{quantity} at {case}{partial}", figure)
 
 
 def _along(study: Study, cases: Sequence[Case]) -> tuple[str, dict[str, list[Case]]] | None:

@@ -11,6 +11,7 @@ from replicate.analysis.outcome import Outcome
 from replicate.errors import printable
 from replicate.report.layout import Entry, Section, arrange, count_cells, describe_run, tally
 from replicate.report.text import plural, with_error
+from replicate.report.trouble import in_brief, troubles
 
 WIDTH = 100
 _MOST_ROWS, _MOST_PROBLEMS, _LONGEST_LABEL = 300, 12, 22
@@ -38,13 +39,15 @@ def render(outcome: Outcome, colour: bool = False) -> Iterator[str]:
         yield ""
     for number, note in enumerate(layout.notes, 1):
         yield from wrap(f"[{number}] {note}", "    ")
-    if outcome.problems:
-        yield ""
-        yield from _problems(outcome)
+    for heading, lines in troubles(outcome):
+        yield from ("", f"{heading}:")
+        for line in lines[:_MOST_PROBLEMS]:
+            yield from wrap(f"- {line}", "  ")
+        if (more := len(lines) - _MOST_PROBLEMS) > 0:
+            yield f"- and {more:,} more; `replicate report` lists them all"
     yield ""
-    flagged = sum(problem.replicates for problem in outcome.problems)
-    trouble = f"; {plural(flagged, 'fit')} not ok" if flagged else ""
-    yield printable(f"{tally(outcome)}{trouble}. Results are in {outcome.folder.path}")
+    yield from wrap(in_brief(outcome))
+    yield printable(f"{tally(outcome)}. Results are in {outcome.folder.path}")
 
 
 def wrap(text: str, indent: str = "") -> list[str]:
@@ -80,6 +83,8 @@ def _group(statistic: str, entries: Sequence[Entry | None], published: bool) -> 
     pairs = [with_error(entry.ours) if entry else ("", "") for entry in entries]
     values = _on_point([value for value, _ in pairs])
     ours = [f"{v} ± {error}" if error else v for v, (_, error) in zip(values, pairs, strict=True)]
+    bases = [entry.basis if entry else "" for entry in entries]
+    ours = [text + basis for text, basis in zip(_left(ours), bases, strict=True)]
     if not published:
         return _left(["", statistic, *ours])
     printed = [entry.judged.figure.printed if entry and entry.judged else "" for entry in entries]
@@ -130,11 +135,3 @@ def _coloured(line: str) -> str:
     for verdict, code in _COLOURS.items():
         line = line.replace(f" {verdict}", f" \x1b[{code}m{verdict}\x1b[0m")
     return line
-
-
-def _problems(outcome: Outcome) -> Iterator[str]:
-    yield "Fits that are not ok (a missing estimate is left out of the statistics):"
-    for problem in outcome.problems[:_MOST_PROBLEMS]:
-        yield from wrap(f"- {problem}", "  ")
-    if (more := len(outcome.problems) - _MOST_PROBLEMS) > 0:
-        yield f"- and {more:,} more; see the status column of replicates.parquet"

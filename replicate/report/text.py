@@ -16,6 +16,11 @@ def duration(seconds: float) -> str:
     return f"{max(seconds, 1):.0f} s"
 
 
+def basis(statistic: Statistic, replicates: int) -> str:
+    """Return what stands beside a figure that does not rest on every replicate."""
+    return f" (from {statistic.replicates:,})" if statistic.replicates < replicates else ""
+
+
 def with_error(statistic: Statistic) -> tuple[str, str]:
     """Return a value and its Monte Carlo error, both to the error's second digit."""
     value, error = statistic.value, statistic.mcse

@@ -43,7 +43,9 @@ def stamped(schema: pa.Schema, **facts: object) -> pa.Schema:
 def write_table(table: pa.Table, path: Path, **facts: object) -> None:
     with atomically(path) as scratch:
         table = table.replace_schema_metadata(stamped(table.schema, **facts).metadata)
-        pq.write_table(table, scratch, write_page_checksum=True)
+        # Estimates seldom repeat, and looking for repeats takes longer than writing them.
+        text = [field.name for field in table.schema if field.type == pa.string()]
+        pq.write_table(table, scratch, use_dictionary=text, write_page_checksum=True)
 
 
 def read_facts(path: Path) -> dict[str, Any]:

@@ -16,8 +16,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from replicate.errors import InputError
-from replicate.estimators.results import CATEGORY, error_column
+from replicate.estimates import CATEGORY, error_column
 from replicate.options import Component
+from replicate.plugins.sources import versions
 from replicate.store.files import FORMAT, atomically, require_known_format, stamped, write_table
 from replicate.store.parts import Parts
 from replicate.store.rows import Rows, stored_rows
@@ -26,7 +27,7 @@ from replicate.study.grid import label
 from replicate.study.load import load_study
 from replicate.version import __version__
 
-_ROW_GROUP = 250_000
+_ROW_GROUP = 100_000
 _TEXT, _REAL, _WHOLE = pa.string(), pa.float64(), pa.int64()
 _REPLICATE = {"estimator": _TEXT, "replicate": _WHOLE, "status": _TEXT, "message": _TEXT}
 _FIGURE = {"estimator": _TEXT, "quantity": _TEXT, "statistic": _TEXT}
@@ -65,7 +66,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 class ResultsFolder:
     def __init__(self, results: Path, study: Study) -> None:
         self.path, self.study = results / study.name, study
-        self.parts = Parts(self.path / "parts")
+        self.parts = Parts(self.path / "parts", study.cases)
         self._axes = {axis: _axis_type(values) for axis, values in study.axes.items()}
 
     def manifest(self) -> dict[str, Any]:
@@ -160,7 +161,7 @@ class ResultsFolder:
             "seed": study.seed,
             "replicates": study.replicates,
             "where": study.where,
-            "versions": _versions(),
+            "versions": _versions() | versions(study.libraries),
             "machine": f"{platform.system()} {platform.machine()}",
             "timing": timing,
             "study": {

@@ -5,21 +5,28 @@ Simulations and cases go by their fingerprints, so results made differently neve
 """
 
 import contextlib
+import os
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from errno import ENOENT
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from replicate.errors import IncompleteError, InputError
-from replicate.estimators.results import CATEGORY
+from replicate.estimates import FAILURES, Estimates, Remark
+from replicate.numerics.arrays import Integers
+from replicate.store.columns import as_table
 from replicate.store.files import read_facts, write_table
 from replicate.study.cases import Case, Simulation, Study, fingerprint
 
 _UNREADABLE = (OSError, ValueError, KeyError, pa.ArrowException)
+
+Remarks = Mapping[Remark, Sequence[str]]
 
 
 class DamagedPartError(Exception):
@@ -34,23 +41,39 @@ class Part:
     cases: tuple[str, ...]
     columns: tuple[list[str], ...] = ()
     """The columns of each case, once the part is stored."""
+    remarks: tuple[Remarks, ...] = ()
+    """Those of each case. Version 0.1.0 stored none."""
+    seconds: float = 0.0
+    """What a replicate took, where it was timed."""
 
-    def write(self, tables: Sequence[pa.Table]) -> None:
-        """Store one table for each case."""
-        marked = [table.rename_columns(list(map(_stored_name, table.schema))) for table in tables]
+    def remarks_of(self, case: str) -> Remarks:
+        return self.remarks[self.cases.index(case)] if self.remarks else {}
+
+    def write(self, estimates: Sequence[Estimates], seconds: float = 0.0) -> None:
+        """Store the estimates of each case."""
+        self.write_tables(list(map(as_table, estimates)), [e.remarks for e in estimates], seconds)
+
+    def write_tables(
+        self, tables: Sequence[pa.Table], remarks: Sequence[Remarks], seconds: float
+    ) -> None:
         write_table(
-            pa.concat_tables(marked, promote_options="default"),
+            pa.concat_tables(tables, promote_options="default"),
             self.path,
             start=self.start,
             stop=self.stop,
             cases=self.cases,
-            columns=[table.column_names for table in marked],
+            columns=[table.column_names for table in tables],
+            remarks=remarks,
+            seconds=seconds,
         )
 
     def read(self, wanted: Container[str], column: str | None = None) -> dict[str, pa.Table]:
-        """Return the rows of the wanted cases: whole, or their status and one column."""
+        """Return the wanted cases' rows: whole, or one column (a message with its status)."""
         with pq.ParquetFile(self.path, page_checksum_verification=True) as file:
-            table = file.read(column and ["status", column], use_threads=False)
+            table = file.read(
+                ["status", column] if column == "message" else column and [column],
+                use_threads=False,
+            )
         read = set(table.column_names)
         size = self.stop - self.start
         return {
@@ -60,16 +83,12 @@ class Part:
         }
 
 
-def _stored_name(field: pa.Field) -> str:
-    is_category = field.type == pa.string() and field.name not in ("status", "message")
-    return str(field.name.removesuffix(CATEGORY) + CATEGORY * is_category)
-
-
 class Parts:
     """The parts of one study. `notes` tells of any that were found damaged."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, cases: Iterable[Case] = ()) -> None:
         self.folder = folder
+        self._former = {was[0]: (c.fingerprint, was[1]) for c in cases if (was := c.former)}
         self.notes: list[str] = []
         self._known: dict[Path, Part] = {}
 
@@ -81,18 +100,79 @@ class Parts:
     def stored(self, simulation: Simulation) -> list[Part]:
         """Return a simulation's parts, in order of their first replicate."""
         found = []
-        for path in sorted((self.folder / simulation.fingerprint).glob("[0-9]*.parquet")):
+        names = {simulation.fingerprint, *([simulation.former] if self._former else [])}
+        paths = (path for name in names for path in (self.folder / name).glob("[0-9]*.parquet"))
+        for path in sorted(paths, key=lambda path: (path.name, path)):
             try:
                 if path not in self._known:
-                    facts = read_facts(path)
-                    contents = tuple(facts["cases"]), tuple(facts["columns"])
-                    self._known[path] = Part(path, facts["start"], facts["stop"], *contents)
+                    self._known[path] = self._described(path)
                 found.append(self._known[path])
             except InputError:
                 raise
             except _UNREADABLE as error:
                 self._set_aside(path, error)
         return found
+
+    def _described(self, path: Path) -> Part:
+        facts = read_facts(path)
+        cases = facts["cases"]
+        # Version 0.1.0 watched fewer files. Its parts hold while the others are older than they.
+        for i, name in enumerate(cases):
+            if name in self._former and self._former[name][1] <= path.stat().st_mtime:
+                cases[i] = self._former[name][0]
+        contents = tuple(cases), tuple(facts["columns"]), tuple(facts.get("remarks", ()))
+        return Part(path, facts["start"], facts["stop"], *contents, facts.get("seconds", 0.0))
+
+    def with_status(self, part: Part, case: str, statuses: Sequence[str]) -> dict[int, str]:
+        """Return the message of each of a case's replicates that has one of these statuses."""
+        try:
+            table = part.read({case}, "message")[case]
+        except _UNREADABLE as error:
+            self._set_aside(part.path, error)
+            return {}
+        rows = pc.indices_nonzero(pc.is_in(table["status"], pa.array(statuses)))
+        pairs = zip(rows.to_pylist(), table["message"].take(rows).to_pylist(), strict=True)
+        return {part.start + row: message for row, message in pairs}
+
+    def has_a_result(self, case: Case) -> bool:
+        """Return whether any stored replicate of a case came back from its call."""
+        return any(
+            len(self.with_status(part, case.fingerprint, FAILURES)) < part.stop - part.start
+            for part in self.stored(case.simulation)
+            if case.fingerprint in part.cases
+        )
+
+    def mend(self, path: Path, case: Case, replicates: Integers, estimates: Estimates) -> None:
+        """Put new results in place of some rows of a stored part."""
+        path = self.folder / path.parent.name / path.name
+        try:
+            part, written = self._described(path), path.stat()
+            tables = part.read(part.cases)
+        except _UNREADABLE as error:
+            self._set_aside(path, error)
+            return
+        old = tables[case.fingerprint]
+        order = np.arange(len(old))
+        order[replicates - part.start] = len(old) + np.arange(len(replicates))
+        both = pa.concat_tables([old, as_table(estimates)], promote_options="default")
+        tables[case.fingerprint] = both.take(order)
+        remarks = {name: part.remarks_of(name) for name in part.cases}
+        for kind, texts in remarks[case.fingerprint].items():
+            estimates.remark(kind, *texts)
+        remarks[case.fingerprint] = estimates.remarks
+        part.write_tables(list(tables.values()), list(remarks.values()), part.seconds)
+        with contextlib.suppress(OSError):
+            os.utime(path, ns=(written.st_atime_ns, written.st_mtime_ns))  # see `_described`
+        self._known.pop(path, None)
+
+    def remarks(self, simulation: Simulation, count: int) -> dict[str, dict[Remark, list[str]]]:
+        """Return what the parts record of each case's first `count` replicates."""
+        found: dict[str, Estimates] = defaultdict(lambda: Estimates(0))
+        for part in (part for part in self.stored(simulation) if part.start < count):
+            for case, remarks in zip(part.cases, part.remarks, strict=False):
+                for kind, texts in remarks.items():
+                    found[case].remark(kind, *texts)
+        return {case: each.remarks for case, each in found.items()}
 
     def _set_aside(self, path: Path, error: Exception) -> None:
         # Arrow reports a corrupt file as an OSError too, but without a number.

@@ -10,9 +10,11 @@ from typing import Any
 
 from replicate.errors import InputError, OptionError
 from replicate.estimators.base import Estimator
-from replicate.models.base import Model
+from replicate.models.base import Model, Process
 from replicate.models.observe import Schedule
 from replicate.models.simulate import Simulate
+from replicate.options import Component
+from replicate.plugins import Function
 from replicate.study.grid import Cell, Filter, axis_values, describe
 
 # The categories of the replicates that failed, and of those that a published table does not list.
@@ -21,6 +23,13 @@ DROPPED, OTHER = "dropped", "other"
 
 def fingerprint(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _former_revision(component: Component) -> object:
+    text = json.dumps(component.revision)
+    for code in (each.code for each in component.functions if each.code.former):
+        text = text.replace(code.digest, code.former[0])
+    return json.loads(text)
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,11 @@ class Simulation:
     @cached_property
     def fingerprint(self) -> str:
         return fingerprint(self.stream_key, self.model.revision)
+
+    @cached_property
+    def former(self) -> str:
+        """Its fingerprint in version 0.1.0, which watched fewer of the user's files."""
+        return fingerprint(self.stream_key, _former_revision(self.model))
 
     @cached_property
     def cost(self) -> float:
@@ -65,6 +79,24 @@ class Case:
         """Stands for all that decides the estimates, and for no label."""
         method = self.estimator.identity(), self.estimator.revision
         return fingerprint(self.simulation.fingerprint, vars(self.schedule), method)
+
+    @property
+    def former(self) -> tuple[str, float] | None:
+        """Its fingerprint in version 0.1.0 if that differs, and the last edit that it missed."""
+        edits = [each.code.former[1] for each in self.functions if each.code and each.code.former]
+        if not edits:
+            return None
+        method = self.estimator.identity(), _former_revision(self.estimator)
+        return fingerprint(self.simulation.former, vars(self.schedule), method), max(edits)
+
+    @property
+    def functions(self) -> tuple[Function, ...]:
+        return (*self.simulation.model.functions, *self.estimator.functions)
+
+    @property
+    def runs_plugins(self) -> bool:
+        """Whether a function of the user's is called for each replicate."""
+        return self.estimator.open_ended or not isinstance(self.simulation.model, Process)
 
     @cached_property
     def design(self) -> str:
@@ -133,6 +165,7 @@ class Study:
     paper: Paper | None
     notes: tuple[str, ...] = ()
     where: Mapping[str, Any] = field(default_factory=dict)
+    timeout: float | None = None
 
     @property
     def name(self) -> str:
@@ -145,6 +178,12 @@ class Study:
         for case in self.cases:
             shared.setdefault(case.simulation, []).append(case)
         return shared
+
+    @property
+    def libraries(self) -> tuple[str, ...]:
+        """What its plug-ins import."""
+        codes = {id(each.code): each.code for case in self.cases for each in case.functions}
+        return tuple(sorted({name for code in codes.values() if code for name in code.libraries}))
 
     def select(self, where: Mapping[str, Any]) -> "Study":
         """Return the part of the study with the given axis values, or estimator names."""

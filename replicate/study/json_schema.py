@@ -21,8 +21,7 @@ def _loosened(schema: Any, definitions: Mapping[str, Any], axes: bool) -> Any:
     if not isinstance(schema, dict):
         return schema
     if "$ref" in schema:
-        name = schema["$ref"].rpartition("/")[2]
-        schema = {"type": "string"} if name == "Function" else definitions[name]
+        schema = definitions[schema["$ref"].rpartition("/")[2]]
     found = {key: value for key, value in schema.items() if key not in ("title", "$defs")}
     for key in found.keys() & {"items", "additionalProperties"}:
         found[key] = _loosened(found[key], definitions, axes)

@@ -8,6 +8,7 @@ from typing import Any
 from replicate import plugins
 from replicate.errors import InputError, OptionError
 from replicate.parsing import parse
+from replicate.plugins.inputs import Inputs
 from replicate.study import grid
 from replicate.study.cases import Study
 from replicate.study.document import Document, Place, read_document
@@ -42,13 +43,10 @@ def load_study(path: Path, replicates: int | None = None, seed: int | None = Non
     if seed is not None and seed < 0:
         raise InputError(f"--seed must be 0 or more, not {seed}")
     document = read_document(path)
-    outer = plugins.FOLDER.set(path.parent)
     try:
         return _build(document, replicates, seed)
     except OptionError as error:
         raise document.error(_place(document, error.key), error.problem) from None
-    finally:
-        plugins.FOLDER.reset(outer)
 
 
 def _place(document: Document, key: str) -> Place:
@@ -71,12 +69,21 @@ def _build(document: Document, replicates: int | None, seed: int | None) -> Stud
     seed = spec.seed if seed is None else int(seed)
     cells = grid.expand(spec)
     resolver = Resolver(spec, seed, list(cells[0]))
-    cases = tuple(case for cell in cells for case in resolver.cases(cell))
+    folder = document.path.parent
+    outer = plugins.READING.set(plugins.Workspace(folder, Inputs.read(spec.inputs, folder)))
+    try:
+        cases = tuple(case for cell in cells for case in resolver.cases(cell))
+    finally:
+        plugins.READING.reset(outer)
     notes = tuple(
         document.message(("grid", axis), f"nothing uses ${axis}, so its cells are all alike")
         for axis, values in spec.grid.items()
         if len(values) > 1 and not any(axis in used for used in resolver.axes_in.values())
     )
+    if spec.timeout and not any(case.runs_plugins for case in cases):
+        notes += (document.message(("timeout",), "has no effect, since it limits only plug-ins"),)
+    if spec.inputs and not any(case.functions for case in cases):
+        notes += (document.message(("inputs",), "has no effect, since no plug-in could read them"),)
     return Study(
         path=document.path,
         title=" ".join(spec.title.split()) or document.path.stem,
@@ -87,4 +94,5 @@ def _build(document: Document, replicates: int | None, seed: int | None) -> Stud
         cases=cases,
         paper=read_paper(spec.published, document, cases) if spec.published else None,
         notes=notes,
+        timeout=spec.timeout,
     )

@@ -9,16 +9,15 @@ from replicate import plugins
 from replicate.errors import OptionError, suggest
 from replicate.estimators import ESTIMATORS
 from replicate.estimators.base import Estimator
-from replicate.estimators.plugin import PluginEstimator
 from replicate.models import MODELS
-from replicate.models.base import Model
+from replicate.models.base import Model, Process
 from replicate.models.observe import Observe, Schedule
-from replicate.models.plugin import PluginModel
 from replicate.models.simulate import Simulate
 from replicate.options import Number
 from replicate.parsing import parse, parse_component
 from replicate.study import grid
 from replicate.study.cases import Case, Simulation
+from replicate.study.plugged import PluginEstimator, PluginModel
 from replicate.study.schema import StudyFile
 
 MAX_HELD = 5_000_000
@@ -107,6 +106,7 @@ class Resolver:
         simulate = self._section("simulate", cell, lambda *given: parse(Simulate, *given))
         if isinstance(model, PluginModel):
             return self._drawn(model, simulate, cell)
+        assert isinstance(model, Process)
         observe = self._observe(cell)
         exact = simulate.scheme == "exact" and model.exact_at_any_step
         if simulate.step is None and exact and observe.gaps == "equal":

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from replicate.options import Count, Integer, OneOrMany, Options
+from replicate.options import Count, Integer, OneOrMany, Options, Positive
 
 FORMAT = 1
 MAX_REPLICATES = 10**9
@@ -47,4 +47,6 @@ class StudyFile(Options):
     observe: Any = None
     estimators: Annotated[dict[str, Any], Field(min_length=1)]
     truth: dict[str, Any] = {}
+    timeout: Positive | None = None
+    inputs: Annotated[tuple[Annotated[str, Field(min_length=1)], ...], OneOrMany] = ()
     published: Published | None = None

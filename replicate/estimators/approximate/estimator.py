@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from replicate.errors import EstimationError, OptionError
+from replicate.estimates import OK, Estimate, Estimates, error_column
 from replicate.estimators.approximate import solve
 from replicate.estimators.approximate.binning import BinnedSums, series_lattice
 from replicate.estimators.approximate.sums import RegimeSums, Sums, series_sums
 from replicate.estimators.approximate.terms import term_count
 from replicate.estimators.base import Estimator, require_finite
-from replicate.estimators.results import OK, Estimate, Estimates, error_column
 from replicate.models.base import Model
 from replicate.models.ctar import CTAR, Thresholds, require_one_threshold
 from replicate.models.observe import Schedule

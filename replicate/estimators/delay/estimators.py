@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from replicate.errors import EstimationError, OptionError
+from replicate.estimates import OK, Estimate, Estimates, error_column
 from replicate.estimators.base import Estimator, require_finite
 from replicate.estimators.delay import asymptotics, likelihood
 from replicate.estimators.delay.likelihood import B_RANGE, DELAY, NAMES, SIGMA, A, B
-from replicate.estimators.results import OK, Estimate, Estimates, error_column
 from replicate.models.base import Model
 from replicate.models.delay_theory import DelayMeasure
 from replicate.models.observe import Schedule

@@ -10,12 +10,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from replicate.errors import EstimationError, OptionError, suggest
+from replicate.estimates import OK, Estimate
 from replicate.estimators.base import Estimator, require_finite, require_short_steps
 from replicate.estimators.mcmc.chain import Drift
 from replicate.estimators.mcmc.sampler import Sampler
 from replicate.estimators.mcmc.summary import summarise
 from replicate.estimators.mcmc.updates import Prior
-from replicate.estimators.results import OK, Estimate
 from replicate.models import nlcar
 from replicate.models.base import Model
 from replicate.models.ctar import CTAR, Thresholds, threshold_names
@@ -99,6 +99,10 @@ class MCMC(Estimator):
         return self.version, self.drift and self.drift.digest
 
     @property
+    def functions(self) -> tuple[Any, ...]:
+        return (self.drift,) if self.drift else ()
+
+    @property
     def _count(self) -> int:
         return 1 if self.drift else len(self.thresholds) + 1 if self.thresholds else self.regimes
 
@@ -152,8 +156,8 @@ class MCMC(Estimator):
     def cost(self, schedule: Schedule) -> float:
         return self.sweeps * (6e4 + 50 * self.order * self.m * schedule.count)
 
-    def caller(self) -> Callable[[Any, Callable[[], np.random.Generator]], Estimate]:
-        return lambda series, rng: self.sample(series, rng())
+    def estimate_with(self, series: Series, rng: np.random.Generator) -> Estimate:
+        return self.sample(series, rng)
 
     def estimate(self, series: Series) -> Estimate:
         return self.sample(series, np.random.default_rng(0))

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from replicate.errors import EstimationError, OptionError
+from replicate.estimates import OK, Estimate, Forecast
 from replicate.estimators.base import Estimator, require_short_steps
 from replicate.estimators.gaussian import Standardised
-from replicate.estimators.results import OK, Estimate, Forecast
 from replicate.estimators.threshold import likelihoods
 from replicate.estimators.threshold.likelihoods import Predicted
 from replicate.estimators.threshold.search import Candidate, Search

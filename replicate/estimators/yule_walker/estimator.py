@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from replicate.errors import EstimationError, OptionError
+from replicate.estimates import Estimate
 from replicate.estimators.gaussian import NO_COEFFICIENTS, LinearEstimator, Standardised, gaps_of
 from replicate.estimators.mle import FilterOrder
-from replicate.estimators.results import Estimate
 from replicate.estimators.yule_walker import matching, moments
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Floats, Series

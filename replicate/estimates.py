@@ -1,16 +1,26 @@
 """What estimators return."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from replicate.numerics.arrays import Floats
 
-OK = "ok"
+OK, WARNING = "ok", "warning"
+ERROR, MODEL_ERROR, CRASHED, TIMED_OUT = "error", "model-error", "crashed", "timed-out"
+SKIPPED = "skipped"
+FAILURES = (ERROR, MODEL_ERROR, CRASHED, TIMED_OUT, SKIPPED)
+"""The statuses of a call that never returned. Only these are worth trying again."""
+
+Remark = Literal[
+    "traceback", "undeclared", "unrepeatable", "fixed-data", "empty", "unread", "library", "timeout"
+]
+"""What a part records of a case as a whole, beside its rows."""
+
 CATEGORY = "="
 """Ends the name of a column of categories, where it might clash with one of numbers."""
 
@@ -47,8 +57,18 @@ class Estimates:
     rows: int
     columns: dict[str, NDArray[Any]] = field(default_factory=dict)
     problems: dict[int, tuple[str, str]] = field(default_factory=dict)
-    error: BaseException | None = None
-    """The first exception of the user's code, for its traceback."""
+    remarks: dict[Remark, list[str]] = field(default_factory=dict)
+    blocked: str = ""
+    """What is wrong with the machine, if that stopped the work. The rows are then no result."""
+
+    def remark(self, kind: Remark, *texts: str) -> None:
+        """Add remarks, each once. Only the first traceback is kept."""
+        if texts and not (kind == "traceback" and kind in self.remarks):
+            self.remarks[kind] = list(dict.fromkeys([*self.remarks.get(kind, ()), *texts]))
+
+    @property
+    def failures(self) -> int:
+        return sum(status in FAILURES for status, _ in self.problems.values())
 
     def column(self, name: str, categorical: bool = False) -> NDArray[Any]:
         """Return a column, adding it if it is new."""
@@ -73,8 +93,8 @@ class Estimates:
         if estimate.status != OK:
             self.problems[row] = estimate.status, estimate.message
 
-    def fail(self, row: int, status: str, message: str, error: BaseException | None = None) -> None:
-        self.problems[row], self.error = (status, message), self.error or error
+    def fail(self, row: int, status: str, message: str) -> None:
+        self.problems[row] = status, message
         for column in self.columns.values():
             column[row] = None
 
@@ -82,8 +102,34 @@ class Estimates:
         """Copy the first `count` rows of `other` to the rows from `first` on."""
         for name, column in other.columns.items():
             self.column(name, column.dtype == object)[first : first + count] = column[:count]
-        self.error = self.error or other.error
         self.problems |= {first + row: each for row, each in other.problems.items() if row < count}
+        self.blocked = self.blocked or other.blocked
+        for kind, texts in other.remarks.items():
+            self.remark(kind, *texts)
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Estimates"]) -> "Estimates":
+        if len(pieces) == 1:
+            return pieces[0]
+        whole, done = cls(sum(piece.rows for piece in pieces)), 0
+        for piece in pieces:
+            whole.put(done, piece.rows, piece)
+            done += piece.rows
+        return whole
+
+    def settle(self) -> None:
+        """Order the columns by their first value, and trade an empty one for a remark.
+
+        A plug-in's columns then do not depend on where its replicates were cut into chunks.
+        """
+        firsts = {}
+        for name, column in self.columns.items():
+            given = column != None if column.dtype.hasobject else ~np.isnan(column)  # noqa: E711
+            if given.any():
+                firsts[name] = int(given.argmax())
+            else:
+                self.remark("empty", name.removesuffix(CATEGORY))
+        self.columns = {name: self.columns[name] for name in sorted(firsts, key=firsts.__getitem__)}
 
 
 class Forecast(NamedTuple):

@@ -1,0 +1,131 @@
+"""What a reader must know before trusting a figure: what was left out, and what looks wrong."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from replicate.estimates import CATEGORY, OK, error_column
+from replicate.plugins.sources import versions
+from replicate.store.rows import Rows
+from replicate.study.cases import Case
+
+# Fewer equal values than this could be chance.
+_FEWEST_ALIKE = 5
+
+
+class Problem(NamedTuple):
+    """The replicates of a case that share a status other than ok, and the first of them."""
+
+    case: Case
+    status: str
+    replicates: int
+    first: int
+    message: str
+    included: bool
+    """Whether they gave estimates all the same, which then count."""
+
+    def __str__(self) -> str:
+        first = f"replicate {self.first}: {self.message}"
+        return f"{self.case}: {self.replicates:,} {self.status} ({first})"
+
+
+def _gave_something(rows: Rows) -> NDArray[np.bool_]:
+    gave = np.zeros(rows.count, bool)
+    for name in rows.numeric:
+        gave |= np.isfinite(rows.numbers(name))
+    for name in (name for name in rows.names if name.endswith(CATEGORY)):
+        for first, piece in rows.numbered(name):
+            if name in piece.column_names:
+                gave[first : first + len(piece)] |= piece[name].is_valid().to_numpy()
+    return gave
+
+
+def problems_of(rows: Rows) -> tuple[list[Problem], NDArray[np.bool_]]:
+    """Return a case's problems, and which replicates they left with no estimate."""
+    found: dict[tuple[str, bool], Problem] = {}
+    lost, gave = np.zeros(rows.count, bool), None
+    for first, piece in rows.numbered("message"):
+        for status in (each for each in piece["status"].unique().to_pylist() if each != OK):
+            gave = _gave_something(rows) if gave is None else gave
+            places = first + np.flatnonzero(pc.equal(piece["status"], status).to_numpy())
+            lost[places] = ~gave[places]
+            for included in (False, True):
+                if len(some := places[gave[places] == included]):
+                    message = piece["message"][int(some[0]) - first].as_py()
+                    new = Problem(rows.case, status, 0, int(some[0]), message, included)
+                    known = found.get((status, included), new)
+                    found[status, included] = known._replace(
+                        replicates=known.replicates + len(some)
+                    )
+    return list(found.values()), lost
+
+
+def omissions(rows: Rows, lost: NDArray[np.bool_]) -> Iterator[str]:
+    """Count what the statistics leave out, beyond the replicates that failed."""
+    case, total = rows.case, rows.count
+    for name in rows.numeric:
+        values = rows.numbers(name)
+        if count := int((np.isinf(values) & ~lost).sum()):
+            yield f"{case}: {name} is infinite in {count:,} of {total:,} replicates"
+        if count := int((np.isnan(values) & ~lost).sum()):
+            yield f"{case}: {name} is missing from {count:,} of {total:,} replicates"
+        if error_column(name) in rows.names:
+            finite = np.isfinite(values)
+            del values
+            if count := int((finite & ~np.isfinite(rows.numbers(error_column(name)))).sum()):
+                share = f"{count:,} of {total:,} replicates"
+                yield f"{case}: {name} has no finite standard error in {share}"
+    known = {name.removesuffix(CATEGORY) for name in rows.names}
+    for name in (name for name in rows.remarks.get("empty", ()) if name not in known):
+        yield f"{case}: {name} is missing from all {total:,} replicates"
+
+
+def _is_constant(rows: Rows) -> bool:
+    """Whole numbers may well never change, as when a test always rejects."""
+    fractional = False
+    for name in rows.numeric:
+        values = rows.numbers(name)
+        values = values[np.isfinite(values)]
+        if len(values) < _FEWEST_ALIKE or values.min() != values.max():
+            return False
+        fractional |= bool(values[0] % 1)
+    return fractional
+
+
+def suspicions(rows: Rows) -> Iterator[str]:
+    """Yield warnings on a plug-in's results. They name no cell, so that each is said once."""
+    remarks, name = rows.remarks, rows.case.name
+    seeded = "The likely cause is a fixed seed inside the function, such as np.random.seed(1)"
+    for model in remarks.get("fixed-data", ()):
+        yield (
+            f"{model} gives identical data in every replicate, so the error bars may mean nothing. "
+            f"{seeded}; remove it, and draw from rng"
+        )
+    if rows.case.runs_plugins and "fixed-data" not in remarks and _is_constant(rows):
+        yield (
+            f"'{name}' gives identical estimates in every replicate, so their error bars mean "
+            f"nothing. {seeded}; remove it, and draw from rng"
+        )
+    if "unrepeatable" in remarks:
+        yield (
+            f"'{name}' gave other numbers when a replicate was computed twice, so these results "
+            "cannot be repeated; draw every random number from rng, and keep nothing between calls"
+        )
+    for file in remarks.get("undeclared", ()):
+        yield (
+            f"a plug-in reads {file}, which the study does not list, so a change to it would go "
+            f"unnoticed; add it to the study, as in inputs: [{file}]"
+        )
+    if unread := remarks.get("unread"):
+        yield f"'{name}' returns {', '.join(unread)}, which cannot be stored as numbers"
+    codes = [function.code for function in rows.case.functions if function.code]
+    now = {key: value for code in codes for key, value in versions(code.libraries).items()}
+    for library, _, version in (each.partition(" ") for each in remarks.get("library", ())):
+        if now.get(library, version) != version:
+            yield (
+                f"some replicates were computed with {library} {version}, and this machine has "
+                f"{now[library]}; to compute them again, choose another folder with --results"
+            )

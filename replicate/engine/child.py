@@ -1,0 +1,99 @@
+"""The process that computes chunks apart, so that nothing a plug-in does can end the run.
+
+It reads pickles from its standard input: a workspace, and then chunks.
+"""
+
+import contextlib
+import ctypes
+import faulthandler
+import gc
+import mmap
+import os
+import pickle
+import shutil
+import signal
+import sys
+import threading
+import time
+import traceback
+from pathlib import Path
+from typing import Any, BinaryIO
+
+PULSE_FILE, STACK_FILE = "pulse", "stack"
+# A dask worker is not told when its client is killed.
+_IDLE_SECONDS = 15
+
+
+def _follow_parent(parent: int, scratch: Path, idle_since: list[float]) -> None:
+    """End when the parent does, even if it is killed, or when no more work comes."""
+
+    def watch() -> None:
+        while os.getppid() == parent and not any(
+            time.monotonic() - since > _IDLE_SECONDS for since in idle_since[:]
+        ):
+            time.sleep(0.5)
+        shutil.rmtree(scratch, ignore_errors=True)
+        os._exit(0)
+
+    if sys.platform == "linux":
+        # A thread cannot act while compiled code holds the GIL, but the kernel can.
+        ctypes.CDLL(None).prctl(1, int(signal.SIGKILL))  # PR_SET_PDEATHSIG
+        with contextlib.suppress(OSError):  # short of memory, the kernel should pick this process
+            Path("/proc/self/oom_score_adj").write_text("1000")
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _take_streams() -> tuple[BinaryIO, BinaryIO]:
+    """Keep the pipes from the user's code, which reads nothing and prints to standard error."""
+    orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return orders, replies
+
+
+def main(parent: int, folder: str) -> None:
+    scratch = Path(folder)
+    idle_since: list[float] = []
+    _follow_parent(parent, scratch, idle_since)
+    orders, replies = _take_streams()
+    stack = (scratch / STACK_FILE).open("ab", buffering=0)
+    faulthandler.enable(stack, all_threads=False)
+    if hasattr(signal, "SIGUSR1"):
+        faulthandler.register(signal.SIGUSR1, stack, all_threads=False)
+    gc.disable()  # collecting among the libraries' objects is a fifth of the start
+
+    from replicate.engine.compute import compute
+    from replicate.engine.wire import unpack
+    from replicate.errors import IncompleteError, InputError
+    from replicate.numerics import compiler
+    from replicate.plugins.pulse import BYTES, PULSE
+    from replicate.plugins.workspace import InputsChangedError
+
+    def reply(kind: str, value: Any = None) -> None:
+        pickle.dump((kind, value), replies, pickle.HIGHEST_PROTOCOL)
+        replies.flush()
+
+    with (scratch / PULSE_FILE).open("r+b") as file:
+        PULSE.share(mmap.mmap(file.fileno(), BYTES))
+    compiler.LISTENERS.append(lambda: reply("compiling"))
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        if workspace := pickle.load(orders):
+            workspace.settle(scratch)
+        gc.freeze()
+        gc.enable()
+        while True:
+            idle_since[:] = [time.monotonic()]
+            data = pickle.load(orders)
+            idle_since.clear()
+            try:
+                reply("done", compute(unpack(data, lambda: workspace)))
+            except InputsChangedError:
+                reply("stale")
+            except (InputError, IncompleteError) as error:
+                reply("error", error)
+            except Exception as error:
+                is_theirs = isinstance(error, ValueError | OSError)
+                reply("failed", str(error) if is_theirs else traceback.format_exc())
+            sys.stderr.flush()
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(0)  # threads of the user's must not keep it alive

@@ -1,0 +1,1 @@
+"""The loop over replicates, compiled together with the user's numba functions."""

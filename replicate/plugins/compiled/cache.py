@@ -1,0 +1,184 @@
+"""Keeps the machine code of the user's functions, so that each edit is compiled once.
+
+numba's own cache misses an edit to a callee in another file, and to a global's value. It also
+records the name of the module that wrote it, which here may not exist. So the user's functions
+never touch it, even where they ask for `cache=True`.
+"""
+
+import contextlib
+import functools
+import hashlib
+import itertools
+import os
+import secrets
+import tempfile
+import types
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import bytecode, caching, event
+from numba.core.compiler_lock import global_compiler_lock
+
+from replicate.numerics.compiler import CacheFiles, cache_folder
+from replicate.plugins.importer import MARK
+from replicate.plugins.pulse import PULSE
+
+_SETTINGS = "BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT"
+
+
+def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
+    for inner in (each for each in code.co_consts if isinstance(each, types.CodeType)):
+        yield from _codes(inner)
+
+
+def _frozen_into(value: Any, names: Sequence[str], seen: set[int]) -> Iterator[object]:
+    """Yield all that numba would take as constant in compiling a value."""
+    value = getattr(value, "__wrapped__", value) if callable(value) else value
+    value = getattr(getattr(value, "_dispatcher", None), "py_func", value)  # a ufunc's own
+    if isinstance(value, np.ndarray):
+        yield value.dtype, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
+    elif isinstance(value, tuple):
+        yield len(value)
+        yield from (part for each in value for part in _frozen_into(each, names, seen))
+    elif value is None or isinstance(value, int | float | complex | str | bytes | np.generic):
+        yield value
+    elif isinstance(value, types.ModuleType):
+        scope = vars(value)
+        yield scope.get("__version__")
+        for name in (name for name in names if name in scope and MARK in scope):
+            if scope[name] is not value:
+                yield from _frozen_into(scope[name], [n for n in names if n != name], seen)
+    elif isinstance(value, types.FunctionType) and id(value) not in seen:
+        seen.add(id(value))
+        codes = list(_codes(value.__code__))
+        used = [name for code in codes for name in code.co_names]
+        reached = [value.__globals__[name] for name in used if name in value.__globals__]
+        with contextlib.suppress(ValueError):  # a cell may not be filled yet
+            reached += [cell.cell_contents for cell in value.__closure__ or ()]
+        yield value.__qualname__, [code.co_code for code in codes]
+        constants = [each for code in codes for each in code.co_consts]
+        yield from _frozen_into((value.__defaults__, *constants, *reached), used, seen)
+
+
+def _stamp(function: Any) -> str:
+    settings = [np.__version__, *(str(getattr(numba.config, name, "")) for name in _SETTINGS)]
+    parts = repr([settings, *_frozen_into(function, (), set())])
+    return hashlib.sha256(parts.encode(errors="replace")).hexdigest()[:16]
+
+
+@functools.cache
+def _root() -> Path:
+    return (cache_folder() or Path(tempfile.mkdtemp(prefix="replicate-"))) / "plugins"
+
+
+class _Locator:
+    """Tells numba where to keep a function of a frozen module."""
+
+    def __init__(self, function: Any) -> None:
+        self.function = function
+
+    @classmethod
+    def from_function(cls, function: Any, _file: str) -> "_Locator | None":
+        return cls(function) if MARK in getattr(function, "__globals__", ()) else None
+
+    def get_cache_path(self) -> str:
+        return str(_root() / self.function.__globals__[MARK])
+
+    def ensure_cache_path(self) -> None:
+        Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        return _stamp(self.function)
+
+    def get_disambiguator(self) -> str:
+        return f"{self.function.__code__.co_firstlineno}-{_stamp(self.function)}"
+
+
+class _Compiling(event.Listener):
+    """Stops the clock of a time limit while numba compiles."""
+
+    def __init__(self) -> None:
+        self.pauses: list[Any] = []
+
+    def on_start(self, _event: object) -> None:
+        self.pauses.append(pause := PULSE.paused())
+        pause.__enter__()
+
+    def on_end(self, _event: object) -> None:
+        if self.pauses:
+            self.pauses.pop().__exit__(None, None, None)
+
+
+@functools.cache
+def claim_frozen_modules() -> None:
+    caching.CacheImpl._locator_classes.insert(0, _Locator)
+    event.register("numba:compiler_lock", _Compiling())
+    # A symbol is named by a count within its process, so cached code from two could clash.
+    bytecode.FunctionIdentity._unique_ids = itertools.count(secrets.randbits(48))
+
+
+class _Cache(caching.FunctionCache):
+    """Whatever goes wrong here costs only a compilation."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[object, ...]:
+        return (signature, _stamp(self._py_func)), codegen.magic_tuple()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with contextlib.suppress(Exception):
+            return super().load_overload(signature, context)
+        return None
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        with contextlib.suppress(Exception):
+            # numba cannot link a recursive call again, and crashes on loading one.
+            names = (each.name for each in code.library._final_module.global_variables)
+            if not any(name.startswith(".numba.unresolved$") for name in names):
+                super().save_overload(signature, code)
+
+
+_holding: list[Path] = []
+
+
+@contextlib.contextmanager
+def _one_process_at_a_time(folder: Path) -> Iterator[None]:
+    """Let other workers wait for this compilation, and then read it."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError, ImportError):  # not every system has locks
+            import fcntl
+
+            if not _holding:
+                folder.mkdir(parents=True, exist_ok=True)
+                lock = os.open(folder / "lock", os.O_CREAT | os.O_RDWR)
+                stack.callback(os.close, lock)
+                fcntl.flock(lock, fcntl.LOCK_EX)
+        _holding.append(folder)
+        stack.callback(_holding.pop)
+        yield
+
+
+def cached(dispatcher: Any) -> Any:
+    """Keep a numba function's code in our cache."""
+    with contextlib.suppress(RuntimeError):  # NUMBA_CACHE_LOCATOR_CLASSES may shut us out
+        cache = _Cache(dispatcher.py_func)
+        folder, compile_signature = Path(cache.cache_path), dispatcher.compile
+        cache._cache_file = CacheFiles(folder, "function")
+
+        def compile_once(signature: object) -> object:
+            with global_compiler_lock, _one_process_at_a_time(folder):
+                return compile_signature(signature)
+
+        dispatcher._cache, dispatcher.compile = cache, compile_once
+    return dispatcher
+
+
+def keep_compiled(modules: Sequence[types.ModuleType]) -> None:
+    for value in (value for module in modules for value in list(vars(module).values())):
+        is_new = (
+            type(value) is numba.core.registry.CPUDispatcher and type(value._cache) is not _Cache
+        )
+        if is_new and MARK in value.py_func.__globals__:
+            cached(value)

@@ -1,0 +1,89 @@
+"""What a function provides, whatever it is written in."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from replicate.errors import suggest
+from replicate.plugins.sources import Code
+from replicate.plugins.workspace import Workspace
+
+
+class Function(ABC):
+    """A model or an estimator that is called once for each replicate.
+
+    To add a language, subclass this and return the subclass from `find`. Streams, failures,
+    time limits and the reading of results are then the same as for Python.
+    """
+
+    reference: str
+    """As the user wrote it, such as my_file.py:name."""
+    code: Code | None = None
+    """The files that it is made of, unless it is built in."""
+    workspace: Workspace | None = None
+
+    @abstractmethod
+    def signature(self) -> inspect.Signature: ...
+
+    @abstractmethod
+    def bind(self, options: Mapping[str, Any]) -> Callable[..., Any]:
+        """Return it as a function of its first argument, and of `rng` if it accepts that."""
+
+    def drawer(self, options: Mapping[str, Any], rng: np.random.Generator) -> Callable[..., Any]:
+        """Like `bind`, for a model that will only ever be given this generator."""
+        return self.bind(options)
+
+    @property
+    def compiled(self) -> Any:
+        """The function as numba can call it, or None."""
+        return None
+
+    @property
+    def digest(self) -> str:
+        """Stands for its code and for the study's inputs."""
+        return self.code.digest if self.code else ""
+
+    def accepts(self, name: str) -> bool:
+        return name in self.signature().parameters
+
+    def misfit(self, first: str, options: Mapping[str, Any]) -> tuple[str, str] | None:
+        """Return a key and its problem, if the function cannot be called with these options."""
+        signature = self.signature()
+        rest = list(signature.parameters.values())[1:]
+        names = [each.name for each in rest]
+        if not any(each.kind == each.VAR_KEYWORD for each in rest):
+            for key in (key for key in options if key not in names):
+                return key, f"{self.reference} has no such argument; {suggest(key, names)}"
+        try:
+            signature.bind(None, **options)
+        except TypeError as error:
+            return "kind", f"{self.reference} is called as f({first}, **options), but: {error}"
+        return None
+
+    def __eq__(self, other: object) -> bool:
+        same = isinstance(other, Function) and self.reference == other.reference
+        return same and self.digest == getattr(other, "digest", None)
+
+    def __hash__(self) -> int:
+        return hash((self.reference, self.digest))
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One call that every replicate makes."""
+
+    function: Function
+    options: Mapping[str, Any]
+    stream: str
+    """The key of its random numbers."""
+    stage: int
+    """Its number in the pulse: 0 for the model, and the estimators from 1."""
+
+    @property
+    def takes_rng(self) -> bool:
+        """Whether it is an estimator that is to be handed a generator of its own."""
+        return self.stage > 0 and self.function.accepts("rng") and "rng" not in self.options

@@ -1,0 +1,111 @@
+"""The loop over replicates, in Python."""
+
+import copy
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from replicate.estimates import ERROR, MODEL_ERROR, WARNING, Estimates
+from replicate.numerics.arrays import Integers, Series, Words
+from replicate.numerics.seeding import Reseeded
+from replicate.plugins.failures import describe_warning, record_error
+from replicate.plugins.function import Step
+from replicate.plugins.pulse import REPLICATE, STAGE, Pulse
+from replicate.plugins.randomness import Ambient
+from replicate.plugins.returned import record
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some replicates to take through a loop."""
+
+    replicates: Integers
+    paths: Sequence[Series]
+    """Their data, where the model is built in."""
+    wanted: Sequence[bool]
+    """Which estimators to call."""
+    seeded: Sequence[Ambient] = ()
+    """The generators to seed. Every estimator finds them as the model left them."""
+
+
+class Loop(Protocol):
+    def run(self, block: Block) -> list[Estimates] | None:
+        """Return each estimator's results, or None if this loop cannot take the block."""
+
+
+class Interpreted:
+    def __init__(
+        self,
+        model: Step | None,
+        estimators: Sequence[Step],
+        ambient: Reseeded,
+        pulse: Pulse,
+        caught: list[warnings.WarningMessage],
+    ) -> None:
+        self.model, self.estimators, self.ambient = model, estimators, ambient
+        self.pulse, self.caught = pulse.words, caught
+        if model:
+            self.rng = Reseeded(model.stream)
+            self.draw = model.function.drawer(model.options, self.rng.generator)
+        self.calls = [step.function.bind(step.options) for step in estimators]
+        self.rngs = [Reseeded(s.stream) if s.takes_rng else None for s in estimators]
+
+    def run(self, block: Block) -> list[Estimates]:
+        replicates, seeded, pulse, caught = block.replicates, block.seeded, self.pulse, self.caught
+        results = [Estimates(len(replicates)) for _ in self.estimators]
+        columns: list[dict[str, Any]] = [{} for _ in results]
+        every = zip(self.estimators, self.calls, self.rngs, columns, results, strict=True)
+        steps = [each for each, wanted in zip(every, block.wanted, strict=True) if wanted]
+        if not steps:
+            return results
+        for own in filter(None, [*self.rngs, self.rng if self.model else None]):
+            own.prepare(replicates)
+        seeds: Words = self.ambient.states(replicates) if seeded else np.empty(0, np.uint64)
+        # Data that others will see are copied, in case they are changed.
+        last, states = steps[-1][0] if self.model else None, []
+
+        for row, replicate in enumerate(replicates.tolist()):
+            pulse[REPLICATE] = replicate
+            if caught:
+                caught.clear()
+            if seeded:
+                for each in seeded:
+                    each.seed(seeds[row])
+            if self.model:
+                pulse[STAGE] = 0
+                try:
+                    data = self.draw(self.rng.at(row))
+                except (Exception, SystemExit) as error:
+                    for *_, result in steps:
+                        record_error(result, row, MODEL_ERROR, error, self.model.function.reference)
+                    continue
+            else:
+                data = block.paths[row]
+            if seeded and len(steps) > 1:
+                states = [(each, each.get()) for each in seeded]
+            of_model = len(caught)
+            for step, call, rng, known, result in steps:
+                pulse[STAGE] = step.stage
+                try:
+                    given = data if step is last else _copied(data)
+                    record(result, known, row, call(given, rng=rng.at(row)) if rng else call(given))
+                except (Exception, SystemExit) as error:
+                    record_error(result, row, ERROR, error, step.function.reference)
+                if caught:
+                    result.problems.setdefault(row, (WARNING, describe_warning(caught[0])))
+                    del caught[of_model:]
+                if states and step is not last:
+                    for each, state in states:
+                        each.set(state)
+        return results
+
+
+def _copied(data: Any) -> Any:
+    if type(data) is np.ndarray:
+        return data.copy()
+    if type(data) is tuple and all(type(each) is np.ndarray for each in data):
+        return tuple([np.copy(each) for each in data])
+    return copy.deepcopy(data)

@@ -1,0 +1,82 @@
+"""Functions written in Python, with or without numba."""
+
+import contextlib
+import copy
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from replicate.errors import suggest
+from replicate.plugins.function import Function
+from replicate.plugins.sources import Code
+from replicate.plugins.workspace import READING, Workspace
+
+
+class PythonFunction(Function):
+    code: Code
+    workspace: Workspace
+
+    def __init__(self, reference: str, code: Code, workspace: Workspace) -> None:
+        self.reference, self.code, self.workspace = reference, code, workspace
+
+    def load(self) -> Callable[..., Any]:
+        where, _, name = self.reference.rpartition(":")
+        module = self.workspace.module(self.code)
+        found = getattr(module, name, None)
+        if not callable(found):
+            own = [key for key, each in vars(module).items() if callable(each) and key[0] != "_"]
+            raise ValueError(f"{where} has no function '{name}'; {suggest(name, own)}")
+        return found  # type: ignore[no-any-return]
+
+    def importable(self) -> contextlib.AbstractContextManager[None]:
+        """Within the block its modules can be found by name, as numba and pickle need."""
+        return self.workspace.importing([self.code])
+
+    def signature(self) -> inspect.Signature:
+        function = self.load()
+        try:
+            return inspect.signature(getattr(function, "py_func", function))
+        except ValueError:  # one written in C may not say
+            return inspect.signature(lambda *_arguments, **_options: None)
+
+    def bind(self, options: Mapping[str, Any]) -> Callable[..., Any]:
+        function = self.load()
+        if any(isinstance(each, list | dict | np.ndarray) for each in options.values()):
+            # Each call gets its own copy, in case it changes them.
+            return lambda first, **more: function(first, **copy.deepcopy(options), **more)
+        return functools.partial(function, **options) if options else function
+
+    def drawer(self, options: Mapping[str, Any], rng: np.random.Generator) -> Callable[..., Any]:
+        if self.compiled is None:
+            return self.bind(options)
+        from replicate.plugins.compiled.calls import quick_drawer
+
+        return quick_drawer(self, options, rng) or self.bind(options)
+
+    @property
+    def compiled(self) -> Any:
+        function = self.load()
+        options = getattr(function, "targetoptions", None)
+        is_jitted = hasattr(function, "py_func") and hasattr(function, "nopython_signatures")
+        return function if is_jitted and not (options and options.get("forceobj")) else None
+
+
+def is_reference(kind: object) -> bool:
+    return isinstance(kind, str) and (":" in kind or kind.endswith(".py"))
+
+
+def find(reference: object) -> PythonFunction:
+    """Find and run the code that a study names. A `ValueError` says why it cannot be used."""
+    if isinstance(reference, PythonFunction):
+        return reference
+    where, _, name = str(reference).rpartition(":")
+    if not (where and name.isidentifier()):
+        raise ValueError("name the file and the function, as in my_file.py:my_function")
+    workspace = READING.get(None) or Workspace(Path())
+    function = PythonFunction(str(reference), workspace.code(where), workspace)
+    function.load()
+    return function

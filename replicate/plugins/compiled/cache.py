@@ -27,6 +27,7 @@ from replicate.plugins.importer import MARK
 from replicate.plugins.pulse import PULSE
 
 _SETTINGS = "BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT"
+_RECURSION = "calls itself"
 
 
 def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
@@ -35,8 +36,12 @@ def _codes(code: types.CodeType) -> Iterator[types.CodeType]:
         yield from _codes(inner)
 
 
-def _frozen_into(value: Any, names: Sequence[str], seen: set[int]) -> Iterator[object]:
-    """Yield all that numba would take as constant in compiling a value."""
+def _frozen_into(value: Any, names: Sequence[str], seen: dict[int, bool]) -> Iterator[object]:
+    """Yield all that numba would take as constant in compiling a value.
+
+    `seen` says of each function that has been met whether we are still within it.
+    """
+    is_jitted = hasattr(type(value), "nopython_signatures")
     value = getattr(value, "__wrapped__", value) if callable(value) else value
     value = getattr(getattr(value, "_dispatcher", None), "py_func", value)  # a ufunc's own
     if isinstance(value, np.ndarray):
@@ -52,8 +57,10 @@ def _frozen_into(value: Any, names: Sequence[str], seen: set[int]) -> Iterator[o
         for name in (name for name in names if name in scope and MARK in scope):
             if scope[name] is not value:
                 yield from _frozen_into(scope[name], [n for n in names if n != name], seen)
-    elif isinstance(value, types.FunctionType) and id(value) not in seen:
-        seen.add(id(value))
+    elif id(value) in seen:
+        yield _RECURSION if is_jitted and seen[id(value)] else None
+    elif isinstance(value, types.FunctionType):
+        seen[id(value)] = True
         codes = list(_codes(value.__code__))
         used = [name for code in codes for name in code.co_names]
         reached = [value.__globals__[name] for name in used if name in value.__globals__]
@@ -62,11 +69,12 @@ def _frozen_into(value: Any, names: Sequence[str], seen: set[int]) -> Iterator[o
         yield value.__qualname__, [code.co_code for code in codes]
         constants = [each for code in codes for each in code.co_consts]
         yield from _frozen_into((value.__defaults__, *constants, *reached), used, seen)
+        seen[id(value)] = False
 
 
 def _stamp(function: Any) -> str:
     settings = [np.__version__, *(str(getattr(numba.config, name, "")) for name in _SETTINGS)]
-    parts = repr([settings, *_frozen_into(function, (), set())])
+    parts = repr([settings, *_frozen_into(function, (), {})])
     return hashlib.sha256(parts.encode(errors="replace")).hexdigest()[:16]
 
 
@@ -125,6 +133,8 @@ class _Cache(caching.FunctionCache):
     """Whatever goes wrong here costs only a compilation."""
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[object, ...]:
+        if any(part is _RECURSION for part in _frozen_into(self._py_func, (), {})):
+            raise RecursionError("numba cannot link a recursive call from its cache")
         return (signature, _stamp(self._py_func)), codegen.magic_tuple()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -134,10 +144,7 @@ class _Cache(caching.FunctionCache):
 
     def save_overload(self, signature: Any, code: Any) -> None:
         with contextlib.suppress(Exception):
-            # numba cannot link a recursive call again, and crashes on loading one.
-            names = (each.name for each in code.library._final_module.global_variables)
-            if not any(name.startswith(".numba.unresolved$") for name in names):
-                super().save_overload(signature, code)
+            super().save_overload(signature, code)
 
 
 _holding: list[Path] = []

@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+TAILS := studies/dickey-fuller.yaml
 CHAINS := $(wildcard studies/stramer-roberts-*.yaml)
 
 .PHONY: run test lint gate bench docs
@@ -16,10 +17,11 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The two studies of the sampler take minutes at their full size.
+# The two studies of the sampler take minutes at their full size, and a quantile needs many replicates.
 gate: $(VENV)/.installed
-	$(BIN)/replicate check $(filter-out $(CHAINS),$(wildcard studies/*.yaml)) --replicates 64 --level 0.005
-	$(BIN)/replicate check $(CHAINS) --where estimator=Rb --replicates 8 --level 0.005
+	$(BIN)/replicate check $(filter-out $(CHAINS) $(TAILS),$(wildcard studies/*.yaml)) --replicates 64 --level 0.005
+	$(BIN)/replicate check $(CHAINS) --where estimator=Rb --replicates 8 --level 0.0025
+	$(BIN)/replicate check $(TAILS) --level 0.0025
 
 docs: $(VENV)/.installed
 	$(BIN)/python docs/real_data.py

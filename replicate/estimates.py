@@ -17,12 +17,23 @@ FAILURES = (ERROR, MODEL_ERROR, CRASHED, TIMED_OUT, SKIPPED)
 """The statuses of a call that never returned. Only these are worth trying again."""
 
 Remark = Literal[
-    "traceback", "undeclared", "unrepeatable", "fixed-data", "empty", "unread", "library", "timeout"
+    "traceback",
+    "undeclared",
+    "unrepeatable",
+    "fixed-data",
+    "empty",
+    "unread",
+    "library",
+    "timeout",
+    "interval",
 ]
 """What a part records of a case as a whole, beside its rows."""
 
 CATEGORY = "="
 """Ends the name of a column of categories, where it might clash with one of numbers."""
+
+
+OWN_P_VALUE = "p", "pvalue", "p_value"
 
 
 def error_column(quantity: str) -> str:

@@ -133,6 +133,26 @@ def test_code_that_numba_refuses_is_shown_as_the_users_error():
     assert "runs in Python" not in result.stderr
 
 
+def test_the_cache_tells_like_functions_apart():
+    source = """
+    from numba import njit
+
+    def make(g):
+        return njit(lambda x: g(x))
+
+    def mean(x):
+        return x.real / 0
+
+    functions = [njit(lambda x: np.sin(x)), njit(lambda x: np.cos(x)), make(np.exp), make(np.sqrt)]
+    a, b, c, d = functions
+    lenient, strict = njit(error_model="numpy")(mean), njit(mean)
+    draw = lambda rng: 4.0
+    """
+    in_threads()
+    rows = run(plugged(source, *"abcd", "lenient", "strict", replicates=1)).replicates
+    np.testing.assert_allclose(rows.estimate, [np.sin(4), np.cos(4), np.exp(4), 2, np.inf, np.nan])
+
+
 def test_recursion_survives_the_cache():
     in_threads()
     source = """

@@ -183,9 +183,45 @@ def test_results_of_format_1_hold_until_a_file_that_it_did_not_watch_is_edited()
     released = pd.read_parquet("stored/study/replicates.parquet")
     assert_identical(run("study.yaml", results="stored").replicates, released)
     assert chunks_computed("stored", "study") == 0
+    Path("kit/noise.py").touch()
+    assert cli("report", "study.yaml", "--results", "stored", "--format", "csv").exit_code == 0
     assert_identical(run("study.yaml", results="afresh").replicates, released)
     edit(Path("kit/noise.py"), "2", "4")
     assert run("study.yaml", results="stored").replicates.mu.tolist() == (2 * released.mu).tolist()
+
+
+def test_two_helpers_of_one_name_are_kept_apart_or_refused():
+    in_threads()
+    top, inner = (
+        "from helper import X\nfit = lambda _: X",
+        "fit = lambda _: __import__('helper').X\nif 0: import helper",
+    )
+    write({"a/helper.py": "X = 1", "b/helper.py": "X = 2", "a/e.py": top, "b/e.py": top})
+    plugged(READS)
+    study = write_study(model="own.py:draw", estimators={"a": "a/e.py:fit", "b": "b/e.py:fit"})
+    assert run(study).replicates.estimate.tolist() == [1] * 64 + [2] * 64
+    write({"b/e.py": inner})
+    assert "each have their own helper" in refusal("run", study)
+
+
+def test_a_library_is_known_by_its_record_wherever_it_is_installed(monkeypatch):
+    record = {"RECORD": "shelf/__init__.py,,", "METADATA": "Name: shelf\nVersion: 1.5"}
+    write(
+        {"target/shelf/__init__.py": ""}
+        | {f"target/shelf-1.5.dist-info/{k}": v for k, v in record.items()}
+    )
+    monkeypatch.syspath_prepend(Path("target").absolute())
+    (function, _) = load_study(plugged(READS + "import shelf", "beside")).cases[0].functions
+    del sys.modules["shelf"]
+    assert "shelf" in function.code.libraries
+    assert "shelf" not in function.code.modules
+
+
+def test_a_folder_of_inputs_leaves_out_the_results():
+    in_threads()
+    write({"shift.txt": "0"})
+    run(study := plugged(READS, "beside", inputs="."))
+    assert cli("status", study).exit_code == 0
 
 
 def test_the_libraries_that_a_plugin_imports_are_recorded(monkeypatch):

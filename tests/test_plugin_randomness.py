@@ -7,7 +7,7 @@ from pathlib import Path
 import numba
 import numpy as np
 import pytest
-from helpers import assert_identical, cli, in_threads, plugged, run, words
+from helpers import assert_identical, cli, in_threads, plugged, run, words, write_study
 
 from replicate.numerics.seeding import Reseeded
 from replicate.plugins import randomness
@@ -95,6 +95,35 @@ def test_code_that_seeds_the_global_generator_from_rng_keeps_its_numbers():
     key = load_study(study).cases[0].simulation.stream_key
     legacy = [np.random.RandomState(released(key, i).integers(2**32)) for i in range(64)]
     assert run(study).replicates.estimate.tolist() == [g.normal() + g.normal() for g in legacy]
+
+
+def test_a_design_that_is_drawn_once_and_kept_is_the_same_whichever_replicate_comes_first():
+    in_threads()
+    Path("lazy.py").write_text("import numpy as np\nX = np.random.normal()")
+    Path("other.py").write_text(
+        "import numpy as np\nRNG = np.random.default_rng(1)\nfit = lambda _: RNG.normal()"
+    )
+    source = """
+    import functools
+    RNG = np.random.default_rng(42)
+
+    @functools.cache
+    def design():
+        return RNG.normal(), np.random.normal()
+
+    def draw(rng):
+        from lazy import X
+        return {"kept": design(), "imported": X, "x": RNG.normal()}
+
+    itself = dict
+    """
+    plugged(source)
+    study = write_study(model="own.py:draw", estimators={"a": "own.py:itself", "b": "other.py:fit"})
+    run(study, replicates=5)
+    rows = run(study).replicates  # the rest are computed with the files loaded afresh
+    assert set(rows.kept1.dropna()) == {np.random.default_rng(42).normal()}
+    assert rows.kept2.nunique() == rows.imported.nunique() == 1
+    assert len({*rows.x.dropna(), *rows.estimate.dropna()}) == 128
 
 
 def test_code_that_leaves_them_alone_does_not_pay_to_seed_them(monkeypatch):

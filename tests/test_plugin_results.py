@@ -1,6 +1,7 @@
 """Whatever an estimator returns is read, and what it leaves out is counted."""
 
 import dataclasses
+import textwrap
 from collections import namedtuple
 from pathlib import Path
 
@@ -46,6 +47,8 @@ class Fit:
             {"b_const": 1, "b_x": 2, "b_const_se": 2, "b_x_se": 4},
         ),
         ({"b": 1, "b_ci": (0, 3)}, {"b": 1, "b_lower": 0, "b_upper": 3}),
+        ({"n": pd.Series([0, 0, 1]).value_counts()}, {"n_0": 2, "n_1": 1}),
+        (pd.Series({"status": 1}), {"status_estimate": 1}),
         ({"b_ci": np.array([0, 3])}, {"b_lower": 0, "b_upper": 3}),
         ({"b_ci": {"u": (0, 3)}}, {"b_u_lower": 0, "b_u_upper": 3}),
     ],
@@ -68,6 +71,40 @@ def test_a_vector_has_an_interval_for_each_estimate(intervals):
     assert [found[f"b{i}_{end}"] for i in (1, 2) for end in ("lower", "upper")] == [0, 2, 5, 7]
 
 
+def test_a_gap_in_a_vector_keeps_its_place():
+    for b in ([None, 1], np.ma.array([7, 1], mask=[True, False])):
+        found = quantities({"b": b, "b_se": [2, 3]})
+        np.testing.assert_equal(found, {"b1": np.nan, "b2": 1, "b1_se": 2, "b2_se": 3})
+
+
+@pytest.mark.parametrize(
+    ("layout", "warned"), [("ends", True), ("ends.T", False), ("tuple(ends)", False)]
+)
+def test_two_intervals_that_are_given_by_columns_get_a_warning(layout, warned):
+    in_threads()
+    source = f"""
+    def fit(x):
+        ends = np.array([x[:2] - 0.1, x[:2] + 0.1])
+        return {{"b": x[:2], "b_ci": {layout}}}
+    """
+    printed = repr(run(plugged(NORMAL + textwrap.dedent(source), "fit")))
+    assert ("a row of lower ends" in words(printed)) == warned
+
+
+def test_an_estimator_cannot_spoil_the_models_fixed_design():
+    in_threads()
+    source = """
+    X = np.arange(3.0)
+    draw = lambda rng: (X, X + rng.random())
+
+    def centres(data):
+        x, y = data
+        x -= x.mean()
+        return y.mean()
+    """
+    assert run(plugged(source, "centres")).replicates.estimate.min() > 1
+
+
 def test_scipys_results_are_read_by_their_public_fields():
     test = stats.ttest_1samp([1.0, 2, 4], 0)
     assert quantities(test, []) == {"statistic": test.statistic, "pvalue": test.pvalue, "df": 2}
@@ -76,7 +113,7 @@ def test_scipys_results_are_read_by_their_public_fields():
     assert tuple(interval.values()) == tuple(test.confidence_interval())
     fit, unread = optimize.minimize(lambda x: (x[0] - 2) ** 2, [0], method="L-BFGS-B"), []
     assert quantities(fit, unread)["x1"] == pytest.approx(2, abs=1e-4)
-    assert unread == ["hess_inv"]
+    assert unread == [("unread", "hess_inv")]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +125,6 @@ def test_scipys_results_are_read_by_their_public_fields():
         ({"b": [1, 2], "b_se": [1, 2, 3]}, "'b_se' does not match 'b'"),
         ({"b": LABELLED, "b_se": pd.Series([1, 2], ["u", "v"])}, "does not match"),
         ({"b_ci": (1, 2, 3)}, "not an interval"),
-        ({"b": [6, 1], "b_ci": np.array([[5, 0], [7, 2]])}, "transpose it"),
         ({"b": 1j}, "is complex"),
         ({"b": print}, "return numbers or text"),
         (np.zeros(10**6), "over 10,000 numbers"),

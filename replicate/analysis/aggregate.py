@@ -1,20 +1,21 @@
 """From stored parts to summaries and verdicts."""
 
 import contextlib
+import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 from replicate.analysis.cautions import omissions, problems_of, suspicions
 from replicate.analysis.evidence import Evidence, weigh, weigh_counts
 from replicate.analysis.outcome import Difference, Judged, Outcome
 from replicate.analysis.shares import Shares
-from replicate.analysis.summary import Sample, Statistic, paired
+from replicate.analysis.summary import Sample, Statistic, paired, sample_of
 from replicate.analysis.verdict import Verdict, judge
-from replicate.estimates import CATEGORY, error_column
+from replicate.estimates import CATEGORY
 from replicate.store.folder import ResultsFolder
 from replicate.store.rows import Rows, stored_rows
-from replicate.study.cases import DROPPED, Case, Figure
+from replicate.study.cases import DROPPED, Case, Figure, Study
 
 Visit = Callable[[Case, str, Sample | Shares], None]
 """Is shown each quantity's estimates while they are in memory."""
@@ -28,43 +29,36 @@ def aggregate(folder: ResultsFolder, visit: Visit | None = None, store: bool = T
     """Summarise and judge a study whose replicates are all stored, and store the tables."""
     study, outcome = folder.study, Outcome(folder)
     paper, theirs = study.paper, study.paper.replicates if study.paper else 0
-    figures: dict[tuple[Case, str], list[Figure]] = defaultdict(list)
+    figures: dict[Case, list[Figure]] = defaultdict(list)
     for figure in paper.figures if paper else ():
-        figures[figure.case, figure.quantity].append(figure)
+        figures[figure.case].append(figure)
 
     weighed: dict[Figure, Judged] = {}
-    same_cell: list[Rows] = []
     with folder.replicates_writer() if store else contextlib.nullcontext() as append:
-        for rows in stored_rows(study, folder.parts):
-            if append:
-                append(rows)
-            case, statistics = rows.case, outcome.statistics.setdefault(rows.case, {})
-            for name, found in _quantities(rows):
-                if isinstance(found, Sample):
-                    statistics[name] = found.statistics
-                else:
-                    statistics |= {f"{name}={c}": {"share": found.share([c])} for c in found.counts}
-                weighed |= {f: _weighed(f, found, theirs) for f in figures.get((case, name), ())}
-                if visit:
-                    visit(case, name, found)
-                del found
-            problems, lost = problems_of(rows)
-            outcome.problems += problems
-            outcome.omissions += omissions(rows, lost)
-            outcome.suspicions |= dict.fromkeys(suspicions(rows))
-            if lost.all() and "traceback" in rows.remarks:
-                outcome.raised[case] = rows.remarks["traceback"][0]
-            same_cell = [each for each in same_cell if each.case.cell is case.cell]
-            outcome.differences += [d for other in same_cell for d in _differences(rows, other)]
-            same_cell.append(rows)
-            for each in same_cell:
-                each.release()
+        for _, same_cell in itertools.groupby(stored_rows(study, folder.parts), _cell):
+            cell = list(same_cell)
+            reference = next((each for each in cell if each.case.name == study.reference), None)
+            for i, rows in enumerate(cell):
+                if append:
+                    append(rows)
+                own = figures.get(rows.case, [])
+                for name, found in _quantities(rows, study, reference, own):
+                    _summarise(outcome, rows, name, found)
+                    weighed |= {f: _weighed(f, found, theirs) for f in own if f.quantity == name}
+                    if visit:
+                        visit(rows.case, name, found)
+                    del found
+                _take_note(outcome, rows)
+                outcome.differences += [d for o in cell[:i] for d in _differences(rows, o, study)]
+                for each in cell:
+                    each.release()
 
     if paper:
         judged = [weighed.get(figure) or _weighed(figure, None, theirs) for figure in paper.figures]
         evidence, reasons = [each.evidence for each in judged], [f.reason for f in paper.figures]
         verdicts = judge(evidence, reasons, paper.level, paper.family)
         outcome.judged = [j._replace(verdict=v) for j, v in zip(judged, verdicts, strict=True)]
+    _note_absent(outcome)
     if store:
         folder.write("summary", outcome.summary())
         folder.write("differences", outcome.paired())
@@ -72,12 +66,17 @@ def aggregate(folder: ResultsFolder, visit: Visit | None = None, store: bool = T
     return outcome
 
 
-def _quantities(rows: Rows) -> Iterator[tuple[str, Sample | Shares]]:
-    truth = rows.case.truth
-    for name in rows.numeric:
-        covered = name in truth and error_column(name) in rows.names
-        errors = rows.numbers(error_column(name)) if covered else None
-        yield name, Sample.of(rows.numbers(name), truth.get(name), errors)
+def _cell(rows: Rows) -> int:
+    return id(rows.case.cell)
+
+
+def _quantities(
+    rows: Rows, study: Study, reference: Rows | None, figures: Sequence[Figure]
+) -> Iterator[tuple[str, Sample | Shares]]:
+    # An estimator that never gave a quantity still has a rate of failure for it.
+    never = [f.quantity for f in figures if f.statistic == "failure"]
+    for name in dict.fromkeys([*rows.quantities, *never]):
+        yield name, sample_of(rows, name, study, reference)
     for name in (name for name in rows.names if name.endswith(CATEGORY)):
         counts: Counter[str] = Counter()
         for piece in (piece for piece in rows.pieces(name) if name in piece.column_names):
@@ -89,22 +88,68 @@ def _quantities(rows: Rows) -> Iterator[tuple[str, Sample | Shares]]:
             yield name.removesuffix(CATEGORY), Shares(+ordered)
 
 
-def _weighed(figure: Figure, found: Sample | Shares | None, theirs: int) -> Judged:
+def _summarise(outcome: Outcome, rows: Rows, name: str, found: Sample | Shares) -> None:
+    case, statistics = rows.case, outcome.statistics.setdefault(rows.case, {})
+    if isinstance(found, Shares):
+        statistics |= {f"{name}={c}": {"share": found.share([c])} for c in found.counts}
+        return
+    # An interval or a test may come with no estimate.
+    has_values = name in rows.names
+    statistics[name] = {k: v for k, v in found.statistics.items() if has_values or v.replicates}
+    if name not in rows.companions:
+        outcome.shown[case, name] = _shown(outcome.study, found)
+
+
+def _shown(study: Study, sample: Sample) -> tuple[str, ...]:
+    """Return what the study asks for, or else what suits the quantity."""
+    if study.statistics:
+        return study.statistics
+    if sample.p_values is sample.estimates:
+        return ("mean", "sd", "rejection0.05")
+    if sample.is_rate and sample.truth is None:
+        return ("mean",)
+    own = ("length",) * bool(sample.interval), ("rejection0.05",) * (sample.p_values is not None)
+    return ("mean", "sd", "rmse", "coverage", *own[0], *own[1])
+
+
+def _take_note(outcome: Outcome, rows: Rows) -> None:
+    outcome.statistics.setdefault(rows.case, {})
+    problems, lost = problems_of(rows)
+    outcome.problems += problems
+    outcome.omissions += omissions(rows, lost)
+    outcome.suspicions |= dict.fromkeys(suspicions(rows))
+    if lost.all() and "traceback" in rows.remarks:
+        outcome.raised[rows.case] = rows.remarks["traceback"][0]
+
+
+def _note_absent(outcome: Outcome) -> None:
+    """Say so where the study asks for a statistic that no quantity has."""
+    every = [found for each in outcome.statistics.values() for found in each.values()]
+    for measure in outcome.study.measures if every else ():
+        if measure.name in outcome.study.statistics and not any(measure.name in s for s in every):
+            needs = "; ".join(measure.lacks(set(measure.needs) - {n}, "x") for n in measure.needs)
+            note = f"no quantity x has a {measure.name}{needs and f'. Perhaps {needs}'}"
+            outcome.suspicions[note] = None
+
+
+def _weighed(figure: Figure, found: Sample | Shares | None, theirs: float) -> Judged:
     if figure.counts and isinstance(found, Shares):
         row = found.compare(dict(figure.counts))
         worst = max(row, key=lambda each: abs(each.z))
         return Judged(figure, worst.ours, weigh_counts(row, found.replicates), _PENDING, row)
-    if isinstance(found, Sample) and figure.statistic in found.statistics:
-        evidence = weigh(found, figure.statistic, figure.low, figure.high, theirs)
-        return Judged(figure, found.statistics[figure.statistic], evidence, _PENDING)
     # A plug-in's quantities are not known until it has run.
     absent = f"'{figure.case.name}' gave no {figure.statistic} of '{figure.quantity}'"
+    if isinstance(found, Sample):
+        if figure.statistic in found.statistics:
+            evidence = weigh(found, figure.statistic, figure.low, figure.high, theirs)
+            return Judged(figure, found.statistics[figure.statistic], evidence, _PENDING)
+        for measure in (each for each in found.measures if each.name == figure.statistic):
+            absent = ": ".join(filter(None, [absent, measure.lacks(found.has, figure.quantity)]))
     return Judged(figure, Statistic(math.nan, math.nan, 0), Evidence(math.nan, absent), _PENDING)
 
 
-def _differences(rows: Rows, other: Rows) -> Iterator[Difference]:
-    truth, theirs = rows.case.truth, other.case.truth
+def _differences(rows: Rows, other: Rows, study: Study) -> Iterator[Difference]:
     for name in (name for name in rows.numeric if name in other.names):
-        common = truth.get(name) if truth.get(name) == theirs.get(name) else None
-        statistics = paired(rows.numbers(name), other.numbers(name), common)
-        yield Difference(rows.case, other.case.name, name, statistics)
+        yield Difference(
+            rows.case, other.case.name, name, paired(rows, other, name, study.is_paired)
+        )

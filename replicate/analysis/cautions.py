@@ -55,7 +55,10 @@ def problems_of(rows: Rows) -> tuple[list[Problem], NDArray[np.bool_]]:
             for included in (False, True):
                 if len(some := places[gave[places] == included]):
                     message = piece["message"][int(some[0]) - first].as_py()
-                    new = Problem(rows.case, status, 0, int(some[0]), message, included)
+                    number = int(some[0])
+                    if "replicate" in piece.column_names:
+                        number = piece["replicate"][number - first].as_py()
+                    new = Problem(rows.case, status, 0, number, message, included)
                     known = found.get((status, included), new)
                     found[status, included] = known._replace(
                         replicates=known.replicates + len(some)
@@ -68,7 +71,9 @@ def omissions(rows: Rows, lost: NDArray[np.bool_]) -> Iterator[str]:
     case, total = rows.case, rows.count
     for name in rows.numeric:
         values = rows.numbers(name)
-        if count := int((np.isinf(values) & ~lost).sum()):
+        is_end = name in rows.companions and name.endswith(("_lower", "_upper"))
+        # A one-sided interval counts for its coverage, though it has no length.
+        if not is_end and (count := int((np.isinf(values) & ~lost).sum())):
             yield f"{case}: {name} is infinite in {count:,} of {total:,} replicates"
         if count := int((np.isnan(values) & ~lost).sum()):
             yield f"{case}: {name} is missing from {count:,} of {total:,} replicates"
@@ -95,6 +100,20 @@ def _is_constant(rows: Rows) -> bool:
     return fractional
 
 
+def _transposed(rows: Rows) -> Iterator[str]:
+    """Yield each pair of estimates whose 2 × 2 intervals were given by columns, and not by rows."""
+    for name in (name for name in rows.remarks.get("interval", ()) if name.endswith("1")):
+        second, third = name[:-1] + "2", name[:-1] + "3"
+        if {name, second, f"{second}_lower"} <= set(rows.names) and third not in rows.names:
+            columns = [x + end for x in (name, second) for end in ("", "_lower", "_upper")]
+            x, a, b, y, c, d = (rows.numbers(each)[:1000].copy() for each in columns)
+            with np.errstate(invalid="ignore"):
+                as_read = np.abs(2 * x - a - b) + np.abs(2 * y - c - d)
+                swapped = np.abs(2 * x - a - c) + np.abs(2 * y - b - d)
+            if (swapped < as_read).sum() > (swapped > as_read).sum():
+                yield name[:-1]
+
+
 def suspicions(rows: Rows) -> Iterator[str]:
     """Yield warnings on a plug-in's results. They name no cell, so that each is said once."""
     remarks, name = rows.remarks, rows.case.name
@@ -108,6 +127,11 @@ def suspicions(rows: Rows) -> Iterator[str]:
         yield (
             f"'{name}' gives identical estimates in every replicate, so their error bars mean "
             f"nothing. {seeded}; remove it, and draw from rng"
+        )
+    for vector in _transposed(rows):
+        yield (
+            f"'{name}' seems to return {vector}_ci as a row of lower ends and a row of upper ones, "
+            "but each row is read as one interval; return the pair (lower, upper) instead"
         )
     if "unrepeatable" in remarks:
         yield (

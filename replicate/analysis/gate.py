@@ -8,15 +8,16 @@ from typing import Literal, NamedTuple
 
 from replicate.analysis.evidence import MIN_REPLICATES, Evidence, two_sided, weigh
 from replicate.analysis.outcome import Outcome
-from replicate.analysis.shares import Shares, fisher_z
+from replicate.analysis.shares import Shares
 from replicate.analysis.summary import Sample, Statistic
 from replicate.analysis.verdict import Verdict, judge
+from replicate.measures.exact_tests import fisher_z
 from replicate.store.baseline import Baseline, Entry
-from replicate.study.cases import DROPPED, Case
+from replicate.study.cases import DROPPED, Case, Study
 
 POWER = 0.9
 _FEWEST = 8
-# The rest follow from these: sd from the variance, bias and rmse from it and the mean.
+# These are guarded whether or not a study shows them.
 _GUARDED = ("mean", "variance", "median", "coverage", "share")
 
 
@@ -41,13 +42,26 @@ class Test(NamedTuple):
         return self.verdict != "inconclusive" and self.against != "failures"
 
 
+def _shown(outcome: Outcome) -> Iterator[tuple[Case, str, str]]:
+    """Yield each statistic that the study shows, with its case and quantity."""
+    published = [(e.figure.case, e.figure.quantity, e.figure.statistic) for e in outcome.judged]
+    judged = {case.name for case, *_ in published if not outcome.study.statistics}
+    own = [
+        (c, q, s) for (c, q), names in outcome.shown.items() if c.name not in judged for s in names
+    ]
+    for case, quantity, name in dict.fromkeys([*published, *own]):
+        if name in outcome.statistics[case].get(quantity, ()):
+            yield case, quantity, name
+
+
 def baseline_entries(outcome: Outcome) -> Iterator[tuple[Case, Entry]]:
-    total = outcome.study.replicates
+    shown = set(_shown(outcome))
     for case in outcome.study.cases:
         for quantity, statistics in outcome.statistics[case].items():
-            for name in (name for name in _GUARDED if name in statistics):
-                value, mcse, count = statistics[name]
-                yield case, Entry(quantity, name, value, mcse, count, total - count)
+            for name, (value, mcse, count) in statistics.items():
+                if name in _GUARDED or (case, quantity, name) in shown:
+                    failed = outcome.study.count(case) - count
+                    yield case, Entry(quantity, name, value, mcse, count, failed)
 
 
 @dataclass
@@ -55,14 +69,21 @@ class Drift:
     """Tests each quantity against its baseline, as the study is summarised."""
 
     baseline: Baseline
-    total: int
+    study: Study
     tests: dict[tuple[Case, str], list[Test]] = field(default_factory=dict)
 
     def visit(self, case: Case, quantity: str, found: Sample | Shares) -> None:
         entries = self.baseline.entries[case.design]
         if isinstance(found, Sample):
             mine = [each for each in entries if each.quantity == quantity]
-            tests, given = [_of_number(case, each, found) for each in mine], len(found.values)
+            # The study may have stopped asking for one, or --where may leave out the reference.
+            wanted = {
+                m.name for m in found.measures if "reference" not in m.needs or found.reference
+            }
+            guarded = [e for e in mine if e.statistic in wanted or e.statistic in _GUARDED]
+            tests = [_of_number(case, each, found) for each in guarded]
+            # An interval or a test may come with no estimate, and is then what can fail.
+            given = found.statistics.get(mine[0].statistic, (0, 0, 0))[2] if mine else 0
         else:
             mine = [each for each in entries if each.quantity.startswith(f"{quantity}=")]
             tests = list(_of_shares(case, quantity, mine, found)) if mine else []
@@ -71,9 +92,10 @@ class Drift:
             self.tests[case, quantity] = [*tests, self._of_failures(case, quantity, mine[0], given)]
 
     def _of_failures(self, case: Case, quantity: str, entry: Entry, given: int) -> Test:
-        failed, theirs = self.total - given, entry.replicates + entry.failed
-        z = max(0.0, fisher_z(failed, self.total, entry.failed, theirs))
-        ours = Statistic(failed / self.total, math.nan, self.total)
+        total = self.study.count(case)
+        failed, theirs = total - given, entry.replicates + entry.failed
+        z = max(0.0, fisher_z(failed, total, entry.failed, theirs))
+        ours = Statistic(failed / total, math.nan, total)
         return Test(
             "failures", case, quantity, "share failed", ours, entry.failed / theirs, Evidence(z)
         )
@@ -91,6 +113,19 @@ class Drift:
                     self.tests[case, name] = [self._of_failures(case, name, entry, 0)]
         return [test for tests in self.tests.values() for test in tests]
 
+    def unguarded(self, outcome: Outcome) -> list[str]:
+        """Return the statistics that the study shows, but the baseline knows nothing of."""
+        held = {
+            (d, e.quantity, e.statistic) for d, some in self.baseline.entries.items() for e in some
+        }
+        causes = {each.name: each.follows_from for each in outcome.study.measures}
+
+        def is_held(case: Case, quantity: str, *names: str) -> bool:
+            return bool(names) and all((case.design, quantity, name) in held for name in names)
+
+        lacking = (each for each in _shown(outcome) if not is_held(*each))
+        return sorted({n for c, q, n in lacking if not is_held(c, q, *causes.get(n, ()))})
+
 
 def _of_number(case: Case, entry: Entry, sample: Sample) -> Test:
     ours = sample.statistics.get(entry.statistic, Statistic(math.nan, math.nan, 0))
@@ -101,7 +136,9 @@ def _of_number(case: Case, entry: Entry, sample: Sample) -> Test:
     elif entry.statistic == "mean" and _FEWEST <= ours.replicates < MIN_REPLICATES:
         evidence = _of_few(ours, entry)
     else:
-        evidence = weigh(sample, entry.statistic, entry.value, entry.value, entry.replicates)
+        # The baseline is written to about a thousandth of its error.
+        low, high = entry.value - entry.mcse / 1000, entry.value + entry.mcse / 1000
+        evidence = weigh(sample, entry.statistic, low, high, entry.replicates)
     if entry.statistic == "mean" and (robust := evidence.robust_p_value) and entry.mcse:
         # The baseline knows the spread better than a small run does, so it must object too.
         by_baseline = two_sided(_z_by_baseline(ours, entry))
@@ -148,6 +185,7 @@ class Checked:
     critical: float
     """The |z| at which the baseline's tests are sure to reject."""
     baseline_replicates: int
+    unguarded: list[str]
 
     @property
     def nothing_judged(self) -> bool:
@@ -203,6 +241,7 @@ def judge_all(runs: Sequence[tuple[Outcome, Drift]], level: float) -> list[Check
             [t._replace(verdict=judged[id(t)].name, note=judged[id(t)].note) for t in tests],
             critical,
             max(e.replicates + e.failed for each in drift.baseline.entries.values() for e in each),
+            drift.unguarded(outcome),
         )
         for (outcome, drift), tests in zip(runs, by_study, strict=True)
     ]

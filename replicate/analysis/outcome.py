@@ -47,6 +47,8 @@ class Outcome:
     folder: ResultsFolder
     statistics: dict[Case, dict[str, dict[str, Statistic]]] = field(default_factory=dict)
     """By case, quantity and statistic."""
+    shown: dict[tuple[Case, str], tuple[str, ...]] = field(default_factory=dict)
+    """The statistics to show of each quantity, beside any that are published."""
     judged: list[Judged] = field(default_factory=list)
     differences: list[Difference] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
@@ -65,7 +67,8 @@ class Outcome:
             each.replicates
             for quantities in self.statistics.values()
             for statistics in quantities.values()
-            for each in statistics.values()
+            for name, each in statistics.items()
+            if name != "failure"
         )
 
     def tracebacks(self) -> list[str]:
@@ -96,7 +99,7 @@ class Outcome:
         rows = [
             case.labels
             | {"quantity": quantity, "statistic": name, **statistic._asdict()}
-            | {"failed": self.study.replicates - statistic.replicates}
+            | {"failed": self.study.count(case) - statistic.replicates}
             for case in self.study.cases
             for quantity, statistics in self.statistics[case].items()
             for name, statistic in statistics.items()

@@ -1,102 +1,107 @@
-"""Statistics of one quantity's estimates, with Monte Carlo standard errors for any distribution."""
+"""A case's stored columns as samples, and their statistics."""
 
+import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
+from replicate.estimates import CATEGORY, OWN_P_VALUE, error_column
+from replicate.measures import ALWAYS, MEASURES
+from replicate.measures.base import Measure
+from replicate.measures.rates import rejection
+from replicate.measures.replicates import Moments, Replicates, Statistic, finite
 from replicate.numerics.arrays import Floats
+from replicate.store.rows import Rows
+from replicate.study.cases import Study
 
-Z_95 = 1.959963984540054
-
-
-class Statistic(NamedTuple):
-    value: float
-    mcse: float
-    replicates: int
+__all__ = ["Sample", "Statistic", "paired", "sample_of"]
 
 
 @dataclass(frozen=True)
-class Sample:
-    """The finite estimates of one quantity, with its true value and standard errors if known."""
+class Sample(Replicates):
+    """One quantity's replicates, with the measures that are wanted of them."""
 
-    values: Floats
-    truth: float | None = None
-    standard_errors: Floats | None = None
+    measures: tuple[Measure, ...] = ALWAYS
 
     @classmethod
     def of(
         cls, values: Floats, truth: float | None = None, standard_errors: Floats | None = None
     ) -> "Sample":
-        kept = np.isfinite(values)
-        if kept.all():
-            return cls(values, truth, standard_errors)
-        return cls(values[kept], truth, None if standard_errors is None else standard_errors[kept])
-
-    @cached_property
-    def deviations(self) -> Floats:
-        # Centring twice keeps a spread that is only a few units in the last place.
-        shifted = self.values - self.values[0]
-        return np.asarray(shifted - shifted.mean())
+        return cls(values, truth, standard_errors)
 
     @cached_property
     def statistics(self) -> dict[str, Statistic]:
-        """Every statistic that this quantity has. One that lacks the replicates is NaN."""
-        n, nothing = len(self.values), Statistic(math.nan, math.nan, len(self.values))
-        found = dict.fromkeys(("mean", "variance", "sd", "median"), nothing)
-        with np.errstate(all="ignore"):
-            if n:
-                found |= self._location_and_spread()
-            if self.truth is not None:
-                mean = found["mean"]
-                found["bias"] = mean._replace(value=mean.value - self.truth)
-                found["rmse"] = _root(_mean((self.values - self.truth) ** 2))
-                if self.standard_errors is not None:
-                    found["coverage"] = _coverage(self.values - self.truth, self.standard_errors)
-        return found
-
-    def _location_and_spread(self) -> dict[str, Statistic]:
-        n, squares = np.float64(len(self.values)), self.deviations**2
-        value = squares.sum() / (n - 1)
-        kurtosis = np.mean((squares / squares.mean()) ** 2) if value else 1.0
-        mcse = value * np.sqrt((kurtosis - (n - 3) / (n - 1)) / n)
-        variance = Statistic(float(value), float(mcse), int(n))
-        mean = self.values[0] + np.mean(self.values - self.values[0])
-        # The median's error comes from the order statistics that bound its 95% interval.
-        reach = min(0.5, Z_95 / (2 * math.sqrt(n)))
-        low, middle, high = np.quantile(self.values, [0.5 - reach, 0.5, 0.5 + reach]).tolist()
-        return {
-            "mean": Statistic(float(mean), math.sqrt(value / n), int(n)),
-            "variance": variance,
-            "sd": _root(variance),
-            "median": Statistic(middle, (high - low) / (2 * Z_95) if n > 1 else math.nan, int(n)),
-        }
+        """Each that this quantity has. One that lacks the replicates is NaN."""
+        return {each.name: each.of(self) for each in self.measures if each.applies_to(self)}
 
 
-def paired(one: Floats, other: Floats, truth: float | None) -> dict[str, Statistic]:
-    """Return by how much one estimator exceeds another, where both gave a value."""
-    both = np.isfinite(one) & np.isfinite(other)
-    one, other = one[both], other[both]
+def truth_of(rows: Rows, name: str) -> float | Floats | None:
+    own = f"{name}_true"
+    return rows.numbers(own) if own in rows.names else rows.case.truth.get(name)
+
+
+def sample_of(rows: Rows, name: str, study: Study, reference: Rows | None) -> Sample:
+    """Gather a quantity with its error, interval, p-value and truth, where it has them."""
+
+    def column(column: str) -> Floats | None:
+        return rows.numbers(column) if column in rows.names else None
+
+    # A `p` with a true value is a proportion, and no p-value.
+    ends = rows.interval_of(name)
+    sample = Sample(
+        truth=truth_of(rows, name),
+        standard_errors=column(error_column(name)),
+        interval=ends and (rows.numbers(ends[0]), rows.numbers(ends[1])),
+        p_values=column(
+            name if name in OWN_P_VALUE and name not in rows.case.truth else f"{name}_p"
+        ),
+        estimates=rows.numbers(name),
+        confidence=study.confidence,
+        is_paired=study.is_paired,
+        may_be_rate=not rows.case.estimator.is_built_in,
+        table=functools.partial(_as_frame, rows),
+        name=name,
+        measures=study.measures,
+    )
+    # An estimator that gives an interval or a test is presumably to be judged by it.
+    implied = [MEASURES["length"]] * bool(ends) + [rejection(0.05)] * (sample.p_values is not None)
+    if implied:
+        sample = replace(sample, measures=tuple(dict.fromkeys((*study.measures, *implied))))
+    if reference and name in reference.numeric and study.has_ratios:
+        theirs = Replicates(reference.numbers(name), truth_of(reference, name))
+        return replace(sample, reference=theirs, is_paired=study.is_paired or reference is rows)
+    return sample
+
+
+def _as_frame(rows: Rows) -> Any:
+    import pandas as pd
+
+    frames = [piece.drop_columns(["status", "message"]).to_pandas() for piece in rows.pieces()]
+    return pd.concat(frames, ignore_index=True).rename(columns=lambda n: n.removesuffix(CATEGORY))
+
+
+def paired(rows: Rows, other: Rows, name: str, is_paired: bool) -> dict[str, Statistic]:
+    """Return by how much one estimator exceeds another: in pairs, where both gave a value."""
+    truths = truth_of(rows, name), truth_of(other, name)
+    one, two = rows.numbers(name), other.numbers(name)
     with np.errstate(all="ignore"):
-        found = {"mean": _mean(one - other)}
-        if truth is not None:
-            found["mse"] = _mean((one - other) * (one + other - 2 * truth))
+        found = {"mean": _difference(one, two, is_paired)}
+        if truths[0] is not None and truths[1] is not None:
+            is_fixed = not any(isinstance(each, np.ndarray) for each in truths)
+            if not is_fixed or truths[0] == truths[1]:
+                found["mse"] = _difference(
+                    (one - truths[0]) ** 2, (two - truths[1]) ** 2, is_paired
+                )
     return found
 
 
-def _mean(values: Floats) -> Statistic:
-    n = len(values)
-    mcse = math.sqrt(values.var(ddof=1) / n) if n > 1 else math.nan
-    return Statistic(float(values.mean()) if n else math.nan, mcse, n)
-
-
-def _root(square: Statistic) -> Statistic:
-    root = math.sqrt(square.value)
-    return Statistic(root, square.mcse / (2 * root) if root else square.mcse, square.replicates)
-
-
-def _coverage(errors: Floats, standard_errors: Floats) -> Statistic:
-    known = np.isfinite(standard_errors)
-    return _mean((np.abs(errors[known]) <= Z_95 * standard_errors[known]).astype(np.float64))
+def _difference(one: Floats, other: Floats, is_paired: bool) -> Statistic:
+    if is_paired:
+        return Moments(finite(one - other)).of_mean
+    first, second = (Moments(finite(each)).of_mean for each in (one, other))
+    return Statistic(
+        first.value - second.value, math.hypot(first.mcse, second.mcse), first.replicates
+    )

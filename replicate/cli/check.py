@@ -63,7 +63,9 @@ def check(
         with open_backend(settings) as backend:
             for study, path in zip(loaded, paths, strict=True):
                 count = replicates or 10 * study.replicates
-                precise = load_study(study.path, count, study.seed + (seed is None))
+                precise = study
+                if not study.is_recorded:
+                    precise = load_study(study.path, count, study.seed + (seed is None))
                 with tempfile.TemporaryDirectory(prefix=".baseline-", dir=results) as scratch:
                     outcome = run_study(
                         ResultsFolder(Path(scratch), precise), backend, settings, Console()
@@ -71,7 +73,8 @@ def check(
                 if not (entries := list(baseline_entries(outcome))):
                     raise InputError(f"{study.path}: gave no estimate; see why with replicate run")
                 write_baseline(path, precise, entries)
-                print(f"Wrote {path}, from {count:,} replicates and seed {precise.seed}; commit it")
+                seeded = f" and seed {precise.seed}" * (not study.is_recorded)
+                print(f"Wrote {path}, from {precise.replicates:,} replicates{seeded}; commit it")
         return
 
     drifts = [
@@ -79,7 +82,7 @@ def check(
             read_baseline(
                 path, study, command("check", study, "--update-baseline", results=results)
             ),
-            study.replicates,
+            study,
         )
         for study, path in zip(loaded, paths, strict=True)
     ]

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 
 
 def list_bundled() -> None:
-    """List the bundled studies, models, estimators and series."""
+    """List the bundled studies, models, estimators, statistics and series."""
     from replicate.data.bundled import SERIES
     from replicate.estimators import ESTIMATORS
+    from replicate.measures import MEASURES
     from replicate.models import MODELS
     from replicate.study.document import read_document
     from replicate.study.locate import BUNDLED, studies_in
@@ -18,6 +19,13 @@ def list_bundled() -> None:
     for heading, kinds in (("Models", MODELS), ("Estimators", ESTIMATORS)):
         print()
         _print(heading, {name: _first_line(kind) for name, kind in kinds.items()})
+    print()
+    names = ", ".join([*MEASURES, "share", "rejection0.05 (at any level)", "q0.05 (any quantile)"])
+    print(
+        "Statistics",
+        textwrap.fill(names, 100, initial_indent="  ", subsequent_indent="  "),
+        sep="\n",
+    )
     print()
     _print("Series (fit one by name: replicate fit lynx --transform log10)", SERIES)
 

@@ -36,6 +36,7 @@ def replay(
     from replicate.study.schema import MAX_REPLICATES
 
     loaded = load_one(study, None, seed, o.conditions(where))
+    loaded.require_simulated("replay")
     if not 0 <= replicate < MAX_REPLICATES:
         raise InputError(f"--replicate must be from 0 to {MAX_REPLICATES - 1:,}, not {replicate}")
     axes = axis_values([case.cell for case in loaded.cases])

@@ -34,6 +34,10 @@ def status(
     for path in locate(studies):
         folder = last_run(results, path, replicates, seed, o.conditions(where))
         study = folder.study
+        if study.is_recorded:
+            fits = sum(map(study.count, study.cases))
+            print(f"{study.name}: {fits:,} fits were computed elsewhere; there is nothing to run")
+            continue
         statuses = folder.parts.count_statuses(study)
         gaps, total = missing(study, folder.parts), study.replicates * len(study.cases)
         done, failed = statuses.total(), {s: statuses.pop(s) for s in FAILURES if s in statuses}

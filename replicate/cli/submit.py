@@ -62,6 +62,8 @@ def submit(
         if value is not None and value < 1:
             raise InputError(f"{flag} must be 1 or more, not {value}")
     loaded = load_studies(studies, replicates, seed, o.conditions(where))
+    for study in loaded:
+        study.require_simulated("submit")
     settings = read_settings(dask_config)
     flags = {"queue": partition, "account": account, "walltime": walltime, "memory": memory}
     given: dict[str, object] = {**flags} | {"cores": cores, "job_script_prologue": prologue}

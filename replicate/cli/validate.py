@@ -36,7 +36,8 @@ def validate(
             ),
             "cells": f"{len(cells):,}, from {plural(len(study.simulations), 'simulation')}",
             "estimators": ", ".join(f"{name} ({kind})" for name, kind in estimators.items()),
-            "replicates": f"{study.replicates:,}, seed {study.seed}",
+            "replicates": f"{study.replicates:,}, "
+            + ("computed elsewhere" if study.is_recorded else f"seed {study.seed}"),
             "published": plural(len(study.paper.figures), "figure") if study.paper else "",
             "to compute": cost if work else "nothing",
         }

@@ -53,7 +53,7 @@ class Table:
         return InputError(f"{self.file}:{row.line}: {problem}")
 
     @cached_property
-    def _decimal_marks(self) -> set[str]:
+    def decimal_marks(self) -> set[str]:
         """The marks that some number in the table can only be using as its decimal point."""
         fields = [_plain(field) for row in self.rows for field in row.fields]
         return {
@@ -86,7 +86,7 @@ class Table:
 
     def number(self, row: Row, field: str) -> Decimal | None:
         """Return a field's number with its digits as printed, or None if it holds no number."""
-        text, marks = _plain(field), self._decimal_marks
+        text, marks = _plain(field), self.decimal_marks
         if _is_grouped(text, ",") and "." not in text and len(marks) != 1:
             raise self.error(
                 row,

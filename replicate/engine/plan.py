@@ -30,6 +30,7 @@ def missing(study: Study, parts: Parts, promised: Iterable[Part] = ()) -> list[C
     return [
         gap
         for simulation, cases in study.simulations.items()
+        if not study.is_recorded
         for stored in [parts.stored(simulation) + coming[simulation.fingerprint]]
         for gap in _gaps(simulation, cases, stored, 0, study.replicates)
     ]

@@ -98,7 +98,7 @@ def run_study(
         with contextlib.suppress(DamagedPartError):
             counts = {"chunks_computed": computed, "workers": workers}
             outcome = finish(folder, timing | counts, visit)
-            if not computed:
+            if not (computed or study.is_recorded):
                 watcher.say(f"{study.name}: nothing to compute; all replicates are stored")
             for traceback in outcome.tracebacks():
                 watcher.say(traceback)
@@ -131,6 +131,8 @@ def run_to_precision(
 
     Each count follows from the results at the one before, so the last is the same every time.
     """
+    if goal.error:
+        folder.study.require_simulated("--precision")
     cap = goal.cap or min(100 * folder.study.replicates, MAX_REPLICATES)
     while True:
         outcome, study = (

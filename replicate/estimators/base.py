@@ -8,6 +8,7 @@ import numpy as np
 
 from replicate.errors import EstimationError, OptionError
 from replicate.estimates import Estimate, Estimates, Forecast, error_column
+from replicate.measures.replicates import Need
 from replicate.models.base import Model
 from replicate.models.observe import Schedule
 from replicate.numerics.arrays import Floats, Series
@@ -36,6 +37,9 @@ class Estimator(Component):
     draws: ClassVar[bool] = False
     """Whether it needs random numbers, which `estimate_with` then hands it."""
 
+    is_built_in: ClassVar[bool] = True
+    """If not, a quantity whose values are all 0 or 1 is taken to be false or true."""
+
     @property
     def open_ended(self) -> bool:
         """Whether its quantities are known only once it has run."""
@@ -55,6 +59,10 @@ class Estimator(Component):
     def categories(self) -> dict[str, tuple[str, ...]]:
         """Those quantities that are categories, with the values that each can take."""
         return {}
+
+    def offers(self, quantity: str) -> set[Need]:
+        """Return what may come with a quantity, for the statistics that need it."""
+        return {"se", "interval", "test"} if quantity in self.with_standard_errors else set()
 
     @property
     def shortest(self) -> int:

@@ -35,7 +35,9 @@ def their_traceback(error: BaseException, reference: str) -> str:
 
 def is_environmental(error: BaseException | None) -> bool:
     """Return whether the machine is at fault, and not the replicate: a library, a file, a disk."""
-    if isinstance(error, ImportError | OSError) and not isinstance(error, TimeoutError):
+    # An OSError's other kinds are the user's own word, unless they come with the system's number.
+    of_files = type(error) in (OSError, FileNotFoundError, PermissionError)
+    if isinstance(error, ImportError) or of_files or (isinstance(error, OSError) and error.errno):
         return True
     return error is not None and error.__cause__ is not error and is_environmental(error.__cause__)
 
@@ -48,7 +50,9 @@ def record_error(
         return
     result.fail(row, status, message := describe(error))
     if is_environmental(error):
-        result.blocked = result.blocked or message
+        is_lost = isinstance(error, FileNotFoundError)
+        hint = "; a path is taken from the current folder, unless it is built on __file__" * is_lost
+        result.blocked = result.blocked or message + hint
     if "traceback" not in result.remarks:
         result.remark("traceback", their_traceback(error, reference))
 

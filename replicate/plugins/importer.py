@@ -9,6 +9,7 @@ import types
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from replicate.plugins.randomness import fixed_while_loading
 from replicate.plugins.sources import Code, Source, digest_of
 
 MARK = "__replicate_digest__"
@@ -48,7 +49,8 @@ class _Importer:
             scope["__builtins__"] = vars(builtins) | {"__import__": self._importer_for(source)}
         text = source.text
         linecache.cache[source.path] = len(text), None, text.splitlines(keepends=True), source.path
-        exec(compile(text, source.path, "exec", dont_inherit=True), scope)
+        with fixed_while_loading():  # it may be imported in the middle of a replicate
+            exec(compile(text, source.path, "exec", dont_inherit=True), scope)
 
     def get_resource_reader(self, name: str) -> Any:
         """Let `importlib.resources` find a package's data."""

@@ -82,6 +82,14 @@ def mirrored(path: Path, root: Path) -> Path:
     return root / path.relative_to(path.anchor)
 
 
+def _is_ours(path: Path) -> bool:
+    """A folder or a pattern must not take in results, which would outdate themselves."""
+    in_results = any(
+        (each / "parts").is_dir() and (each / "manifest.json").exists() for each in path.parents
+    )
+    return in_results or path.name == "report.html" or path.parent.name == "baselines"
+
+
 def _expand(name: str, folder: Path, key: str) -> Iterator[Path]:
     is_plain = os.path.exists(folder / name)  # noqa: PTH110 (pathlib raises for a long name)
     found = [name] if is_plain else glob.glob(name, root_dir=folder, recursive=True)  # noqa: PTH207
@@ -89,7 +97,11 @@ def _expand(name: str, folder: Path, key: str) -> Iterator[Path]:
     for match in (normal(folder / each) for each in found):
         for path in match.rglob("*") if match.is_dir() else [match]:
             hidden = any(p.startswith((".", "__pycache__")) for p in path.relative_to(match).parts)
-            if path.is_file() and not hidden:
+            if (
+                path.is_file()
+                and not hidden
+                and (str(path) == str(normal(folder / name)) or not _is_ours(path))
+            ):
                 nothing = False
                 yield path
     if nothing:

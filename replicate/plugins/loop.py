@@ -90,7 +90,7 @@ class Interpreted:
             for step, call, rng, known, result in steps:
                 pulse[STAGE] = step.stage
                 try:
-                    given = data if step is last else _copied(data)
+                    given = _unshared(data) if step is last else _copied(data)
                     record(result, known, row, call(given, rng=rng.at(row)) if rng else call(given))
                 except (Exception, SystemExit) as error:
                     record_error(result, row, ERROR, error, step.function.reference)
@@ -101,6 +101,17 @@ class Interpreted:
                     for each, state in states:
                         each.set(state)
         return results
+
+
+def _unshared(data: Any) -> Any:
+    """Copy what a model may return again, such as its fixed design, where that is cheap."""
+    if type(data) is tuple:
+        return tuple(map(_unshared, data))
+    if type(data) is dict:
+        return {key: _unshared(each) for key, each in data.items()}
+    if type(data) is np.ndarray:
+        return data.copy("K") if data.flags.forc else data
+    return data.copy() if type(data).__name__ == "DataFrame" and hasattr(data, "iloc") else data
 
 
 def _copied(data: Any) -> Any:

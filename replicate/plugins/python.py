@@ -47,7 +47,7 @@ class PythonFunction(Function):
         function = self.load()
         if any(isinstance(each, list | dict | np.ndarray) for each in options.values()):
             # Each call gets its own copy, in case it changes them.
-            return lambda first, **more: function(first, **copy.deepcopy(options), **more)
+            return lambda *first, **more: function(*first, **copy.deepcopy(options), **more)
         return functools.partial(function, **options) if options else function
 
     def drawer(self, options: Mapping[str, Any], rng: np.random.Generator) -> Callable[..., Any]:

@@ -10,6 +10,7 @@ import sys
 import types
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from replicate.numerics.seeding import STATE_WORDS, memory_at
 
 TWISTER_WORDS = 315
 """numba's Mersenne Twister: its place, 624 half-words, a spare normal variate, and two flags."""
+_KINDS = np.random.BitGenerator, np.random.RandomState, random.Random
 NUMBA = "numba-numpy", "numba-python"
 
 
@@ -28,6 +30,11 @@ class Ambient(NamedTuple):
     set: Callable[[Any], object]
     seed: Callable[[Words], object]
     """Takes a replicate's SFC64 state."""
+
+    @property
+    def is_kept(self) -> bool:
+        """Whether a module made it, and may have seeded it on purpose."""
+        return ":" in self.name
 
     def snapshot(self) -> bytes:
         return pickle.dumps(self.get())
@@ -91,18 +98,19 @@ def _of_numba(which: int) -> Ambient:
 
 def _kept_by(modules: Sequence[types.ModuleType]) -> Iterator[Ambient]:
     """Find the generators that modules make as they load, such as `rng = default_rng(1)`."""
-    seen = {id(np.random.mtrand._rand)}
+    seen, names = {id(np.random.mtrand._rand)}, list[str]()
     for module in modules:
         for key, value in list(vars(module).items()):
             defaults = value.__defaults__ if isinstance(value, types.FunctionType) else None
             for i, each in enumerate((value, *(defaults or ()))):
                 owner = each.bit_generator if isinstance(each, np.random.Generator) else each
-                if id(owner) in seen:
+                if id(owner) in seen or not isinstance(owner, _KINDS):
                     continue
                 seen.add(id(owner))
                 # An entry's own name holds its digest, and an edit must not change the streams.
-                is_entry = module.__name__.startswith("_replicate_")
-                name = f"{'' if is_entry else module.__name__}.{key}.{i}"
+                name = f"{Path(getattr(module, '__file__', None) or '').name}:{key}.{i}"
+                name += "'" * sum(other.rstrip("'") == name for other in names)
+                names.append(name)
                 if isinstance(owner, np.random.BitGenerator):
                     yield _of_bits(name, owner)
                 elif isinstance(owner, np.random.RandomState):

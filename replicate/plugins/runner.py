@@ -4,6 +4,8 @@ import contextlib
 import functools
 import itertools
 import pickle
+import re
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,9 +15,9 @@ import numpy as np
 
 from replicate.estimates import Estimates
 from replicate.numerics.arrays import Integers, Series
-from replicate.numerics.seeding import Reseeded
+from replicate.numerics.seeding import STATE_WORDS, Reseeded
 from replicate.plugins import randomness
-from replicate.plugins.function import Step
+from replicate.plugins.function import Function, Step
 from replicate.plugins.loop import Block, Interpreted, Loop
 from replicate.plugins.pulse import PULSE, Pulse
 from replicate.plugins.randomness import Ambient
@@ -26,6 +28,11 @@ Lost = Mapping[tuple[int, int], tuple[str, str]]
 # Only a replicate that is quicker than this is computed twice, to see that it repeats.
 _QUICK_SECONDS = 1.0
 _DRAWS_COMPARED = 8
+_PICKLERS = "cloudpickle", "joblib.externals.cloudpickle"
+_FIXED = np.arange(STATE_WORDS, dtype=np.uint64)
+_KEEPS = re.compile(
+    r"@(functools\.)?(lru_)?cache\b|^\s*global |^\w+ = (\{\}|dict\(\))$", re.MULTILINE
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,20 @@ def session(steps: Sequence[Step]) -> Iterator[Session]:
         from numba.core.errors import NumbaWarning
 
         warnings.simplefilter("ignore", NumbaWarning)
+        # joblib's workers cannot import a frozen module, so they are sent its functions whole.
+        for pickler in filter(None, map(sys.modules.get, _PICKLERS)):
+            for module in (m for m in workspace.modules if sys.modules.get(m.__name__) is m):
+                pickler.register_pickle_by_value(module)
         yield Session(PULSE, caught, found, workspace.habits)
+
+
+@contextlib.contextmanager
+def alone(function: Function, options: Mapping[str, Any]) -> Iterator[Callable[..., Any]]:
+    """Yield a function that is no replicate's, such as a truth or a statistic, with fixed seeds."""
+    with session([Step(function, options, "", 0)]) as state:
+        for each in state.generators:
+            each.seed(_FIXED)
+        yield function.bind(options)
 
 
 class Runner:
@@ -140,8 +160,31 @@ class Runner:
             if exact or not moved:
                 return results
 
+    def _prime(self, block: Block) -> None:
+        """Make a first call with fixed seeds, if the code may draw something once and keep it.
+
+        A design that it caches is then the same in every worker, whichever replicate comes first.
+        """
+        steps = list(filter(None, [self.model, *self.estimators]))
+        key = "primed", *((step.function, repr(step.options)) for step in steps)
+        if key in self.session.habits or self.compiled:
+            return
+        self.session.habits[key] = True
+        codes = [step.function.code for step in steps if step.function.code]
+        keeps = any(_KEEPS.search(each.text) for code in codes for each in code.modules.values())
+        generators = self.session.generators
+        if keeps or any(each.is_kept for each in generators):
+            for each in generators:
+                if each.is_kept:
+                    each.set(self.session.habits.setdefault(("loaded", each.name), each.get()))
+                else:
+                    each.seed(_FIXED)
+            with self.session.pulse.calling(False):
+                self.interpreted.run(replace(block, replicates=block.replicates[:1]))
+
     def _checked(self, block: Block, exact: bool) -> list[Estimates]:
         """On a study's first replicate, look for randomness that is beyond our reach, or absent."""
+        self._prime(block)
         start = self.session.pulse.clock()
         results = self._seeded(block, exact)
         each = (self.session.pulse.clock() - start) / len(block.replicates)

@@ -166,6 +166,26 @@ def _came_from_an_index(name: str) -> bool:
     return is_conda or distribution.read_text("direct_url.json") is None
 
 
+def is_library(name: str, place: str) -> bool:
+    """Return whether a top-level module, at this file or folder, is built in or was installed."""
+    if not (path := Path(place)).is_absolute() or is_installed(place):
+        return True
+    # `pip install --target` puts a library anywhere, with its record beside it.
+    records = path.parents[path.name == "__init__.py"].glob("*.dist-info/RECORD")
+    starts = f"\n{name}/", f"\n{name}.py,"
+    return any(start in f"\n{each.read_text('latin-1')}" for each in records for start in starts)
+
+
+def _read_member(path: Path) -> str:
+    """A package may hold a file that is never imported, so one that we cannot read is no fault."""
+    try:
+        return "" if path.is_dir() else _read(path)
+    except ValueError:
+        with contextlib.suppress(SyntaxError, UnicodeError):
+            return importlib.util.decode_source(path.read_bytes())
+        return path.read_text("latin-1")
+
+
 class _Closure:
     """Follows imports, as far as the libraries."""
 
@@ -191,7 +211,7 @@ class _Closure:
         if not (spec := _spec(name, self.folders)):
             return
         place = spec.origin or next(iter(spec.submodule_search_locations or ()), "")
-        if not os.path.isabs(place) or is_installed(place):  # noqa: PTH117
+        if is_foreign := is_library(name, place):
             if name not in sys.stdlib_module_names:
                 self.libraries.add(name)
             if name in sys.stdlib_module_names or _came_from_an_index(name):
@@ -199,14 +219,12 @@ class _Closure:
         files = _files_of(spec)
         self.files |= set(files.values())
         is_plain = all(path.suffix == ".py" or path.is_dir() for path in files.values())
-        if is_installed(place) or len(files) > _MOST_FROZEN or not is_plain:
+        if is_foreign or len(files) > _MOST_FROZEN or not is_plain:
             self.watched[name] = digest_of(*map(_file_digest, files.values()))
             return
         for inner, path in files.items():
             is_package = path.is_dir() or path.name == "__init__.py"
-            self.modules[inner] = Source(
-                str(path), "" if path.is_dir() else _read(path), is_package
-            )
+            self.modules[inner] = Source(str(path), _read_member(path), is_package)
         for inner in files:
             self.follow(self.modules[inner])
 

@@ -18,7 +18,7 @@ from replicate.numerics.compiler import cache_folder
 from replicate.plugins import importer, randomness
 from replicate.plugins.failures import describe
 from replicate.plugins.inputs import Inputs, Opened, mirrored, normal, watching
-from replicate.plugins.sources import Code, gather, installed_digest, is_installed
+from replicate.plugins.sources import Code, gather, installed_digest, is_installed, is_library
 
 READING: ContextVar["Workspace"] = ContextVar("workspace")
 """That of the study that is being read."""
@@ -73,8 +73,21 @@ class Workspace:
                 code = wider
                 self._loaded.clear()
                 self._entries.clear()
+            self._require_no_clash(code)
             self.codes[where] = code
         return self.codes[where]
+
+    def _require_no_clash(self, code: Code) -> None:
+        """Two modules of one name are kept apart while they load, but cannot be during a call."""
+        for other in self.codes.values():
+            for name in code.modules.keys() & other.modules.keys():
+                paths = {normal(each.modules[name].path) for each in (code, other)}
+                loaded = {normal(path) for _, path in self._loaded}
+                if len(paths) > 1 and not paths <= loaded and name not in (code.entry, other.entry):
+                    raise ValueError(
+                        f"{code.where} and {other.where} each have their own {name}, which is "
+                        "imported inside a function; import it at the top, or rename one"
+                    )
 
     def module(self, code: Code) -> types.ModuleType:
         if code.where not in self._entries:
@@ -192,10 +205,12 @@ class Workspace:
 
 
 def _is_unfrozen(name: str, code: Code) -> bool:
-    scope = getattr(sys.modules[name], "__dict__", {})
+    scope, top = getattr(sys.modules[name], "__dict__", {}), name.partition(".")[0]
     file = scope.get("__file__")
-    is_known = importer.MARK in scope or name.partition(".")[0] in {*code.watched, "replicate"}
-    return isinstance(file, str) and file.endswith(".py") and not (is_known or is_installed(file))
+    is_known = importer.MARK in scope or top in {*code.watched, *code.libraries, "replicate"}
+    if is_known or not (isinstance(file, str) and file.endswith(".py")) or is_installed(file):
+        return False
+    return not is_library(top, getattr(sys.modules.get(top), "__file__", None) or file)
 
 
 def _cannot_load(code: Code, error: BaseException) -> str:

@@ -24,7 +24,7 @@ def _name(test: Test) -> str:
 def _finding(test: Test, checked: Checked) -> str:
     source = "paper" if test.against == "paper" else "baseline"
     ours = " ± ".join(filter(None, with_error(test.ours)))
-    ours += basis(test.ours, checked.outcome.study.replicates) * (test.statistic != "share")
+    ours += basis(test.ours, checked.outcome.study.count(test.case)) * (test.statistic != "share")
     return f"ours {ours}, {source} {test.expected:.6g}, z = {test.evidence.z:.1f}"
 
 
@@ -47,6 +47,9 @@ def _sensitivity(checked: Checked) -> str:
 def _remarks(checked: Checked) -> Iterator[str]:
     if checked.nothing_judged:
         yield _NOTHING
+    if checked.unguarded:
+        names = ", ".join(checked.unguarded)
+        yield f"not guarded, since the baseline is older: {names}; renew it with --update-baseline"
     yield from (f"warning: {each}" for each in checked.outcome.suspicions)
     failed = sorted((t for t in checked.tests if t.failed), key=lambda t: -abs(t.evidence.z))
     for test in failed[:_MOST_LISTED]:

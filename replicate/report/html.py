@@ -24,20 +24,25 @@ def _template(name: str) -> jinja2.Template:
     return environment.get_template(name, globals={"marks": MARKS, "most_rows": _MOST_ROWS})
 
 
-def _images(made: Iterable[plots.Plot]) -> list[tuple[str, str]]:
-    return [(plot.caption, as_data_url(plot.figure)) for plot in made]
+def _images(made: Iterable[plots.Plot]) -> list[tuple[str, str, bool]]:
+    return [(plot.caption, as_data_url(plot.figure), plot.is_wide) for plot in made]
+
+
+def _gallery(page: Page, kept: plots.Distributions, overview: bool) -> dict[str, object]:
+    outcome = page.outcome
+    trends, more = ([], 0) if overview else plots.trends(outcome)
+    return {
+        "differences": _images(plots.differences(outcome)),
+        "trends": _images(trends),
+        "more": more,
+        "zips": _images(() if overview else kept.zips(outcome)),
+        "distributions": _images(() if overview else kept.plots(outcome)),
+    }
 
 
 def render(pages: Sequence[Page], kept: Sequence[plots.Distributions], overview: bool) -> str:
     with styled():
-        images = [
-            {
-                "differences": _images(plots.differences(page.outcome)),
-                "distributions": _images(() if overview else distributions.plots()),
-                "trends": _images(() if overview else plots.trends(page.outcome)),
-            }
-            for page, distributions in zip(pages, kept, strict=True)
-        ]
+        images = [_gallery(page, each, overview) for page, each in zip(pages, kept, strict=True)]
     studies = list(zip(pages, images, strict=True))
     return printable(_template("report.html").render(studies=studies, overview=overview))
 

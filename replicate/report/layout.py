@@ -1,15 +1,14 @@
-"""A study's outcome arranged like the paper's table, whatever it is then printed on."""
+"""A study's outcome arranged as tables, whatever they are then printed on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from replicate.analysis.outcome import Judged, Outcome
 from replicate.analysis.summary import Statistic
 from replicate.report.text import basis, plural
-from replicate.study.cases import Case
+from replicate.study.cases import Case, Study
 from replicate.study.grid import label
-from replicate.study.schema import STATISTICS
 
 _COUNTS = {"agrees": "agree", "explained": "explained", "differs": "differ"}
 
@@ -28,17 +27,23 @@ class Row(NamedTuple):
     entries: dict[str, Entry]
 
 
+Entries = dict[tuple[Case, str], dict[str, Entry]]
+"""By case and quantity, and then by statistic."""
+
+
 @dataclass(frozen=True)
 class Section:
-    """One estimator's rows: a label for each axis and the quantity, then the statistics."""
+    """One table: a label for each axis, the quantity and the estimator, then the statistics."""
 
     caption: str
     headings: list[str]
     statistics: list[str]
     rows: list[Row]
-    published: bool
     categories: list[str]
     """The columns of a table of counts, which has these in place of statistics."""
+
+    def is_published(self, statistic: str) -> bool:
+        return any(row.entries[statistic].judged for row in self.rows if statistic in row.entries)
 
     def stubs(self) -> list[list[str]]:
         """Return the labels, leaving one out where the row above has the same ones up to it."""
@@ -56,61 +61,91 @@ class Layout:
 
 
 def arrange(outcome: Outcome) -> Layout:
-    """Give each estimator a section: its published figures if it has any, or else its summary."""
-    notes: dict[str, int] = {}
-    sections = []
-    for name in dict.fromkeys(case.name for case in outcome.study.cases):
-        judged = [each for each in outcome.judged if each.figure.case.name == name]
-        entries: dict[tuple[Case, str], dict[str, Entry]] = {}
-        for each in judged:
-            figure, note = each.figure, each.verdict.note
-            entry = Entry(each.ours, each, notes.setdefault(note, len(notes) + 1) if note else None)
-            entries.setdefault((figure.case, figure.quantity), {})[figure.statistic] = entry
-        entries = entries or dict(_summarised(outcome, name))
-        rows = [
-            Row([*map(label, case.cell.values()), quantity], found)
-            for (case, quantity), found in entries.items()
-        ]
-        shown = {statistic for row in rows for statistic in row.entries}
-        statistics = [statistic for statistic in STATISTICS if statistic in shown]
-        headings = [*outcome.study.axes, "quantity"]
-        counts = [count for each in judged for count in each.counts]
-        seen = {count.category for count in counts if count.published or count.ours.value}
-        categories = [c for c in dict.fromkeys(count.category for count in counts) if c in seen]
-        if categories and outcome.study.axes:  # every row has the same quantity
-            headings, rows = headings[:-1], [Row(row.labels[:-1], row.entries) for row in rows]
-        caption = f"Estimator: {name}"
-        sections.append(Section(caption, headings, statistics, rows, bool(judged), categories))
-    sections += [] if outcome.judged else _paired(outcome)
-    for row in (row for section in sections for row in section.rows):
-        for name, entry in row.entries.items():
-            if name != "share":  # a share is of all replicates, with `dropped` among its categories
-                row.entries[name] = entry._replace(
-                    basis=basis(entry.ours, outcome.study.replicates)
-                )
-    return Layout(sections, list(notes))
+    """Set the estimators side by side: beside the paper's figures, or else in a summary."""
+    study, notes = outcome.study, dict[str, int]()
+    published: Entries = {}
+    for each in outcome.judged:
+        figure, note = each.figure, each.verdict.note
+        entry = Entry(each.ours, each, notes.setdefault(note, len(notes) + 1) if note else None)
+        published.setdefault((figure.case, figure.quantity), {})[figure.statistic] = entry
+    judged = {case.name for case, _ in published}
+    counts = [count for each in outcome.judged for count in each.counts]
+    seen = {count.category for count in counts if count.published or count.ours.value}
+    categories = [c for c in dict.fromkeys(count.category for count in counts) if c in seen]
 
-
-def _paired(outcome: Outcome) -> list[Section]:
-    """Set each later estimator against the first."""
-    pairs: dict[str, list[Row]] = {}
-    for case, versus, quantity, statistics in outcome.differences:
-        if versus == outcome.study.cases[0].name:
-            entries = {name: Entry(each) for name, each in statistics.items()}
-            row = Row([*map(label, case.cell.values()), quantity], entries)
-            pairs.setdefault(f"Paired differences: {case.name} less {versus}", []).append(row)
-    headings = [*outcome.study.axes, "quantity"]
-    return [
-        Section(caption, headings, list({k: 0 for r in rows for k in r.entries}), rows, False, [])
-        for caption, rows in pairs.items()
+    others: Entries = {}
+    for (case, quantity), entries in _summarised(outcome):
+        if (case, quantity) in published and not categories:
+            asked = {name: each for name, each in entries.items() if name in study.statistics}
+            published[case, quantity] = asked | published[case, quantity]
+        elif case.name not in judged or (study.statistics and "share" not in entries):
+            others[case, quantity] = entries
+    sections = [
+        _section("Published figures", published, study, categories),
+        _section("Not in the published table" if judged else "Summary", others, study, []),
+        _section(
+            f"Differences from {study.reference}", {} if judged else _paired(outcome), study, []
+        ),
     ]
+    return Layout([section for section in sections if section.rows], list(notes))
 
 
-def _summarised(outcome: Outcome, name: str) -> Iterator[tuple[tuple[Case, str], dict[str, Entry]]]:
-    for case in (case for case in outcome.study.cases if case.name == name):
+def _section(caption: str, entries: Entries, study: Study, categories: list[str]) -> Section:
+    names = list(dict.fromkeys(case.name for case, _ in entries))
+    order = {name: i for i, name in enumerate(dict.fromkeys(case.name for case in study.cases))}
+    # The estimators of one cell and quantity stand together, in the study's order.
+    groups: dict[tuple[int, str], list[Case]] = {}
+    for case, quantity in entries:
+        groups.setdefault((id(case.cell), quantity), []).append(case)
+    has_quantity = not (categories and study.axes)  # a table of counts has only one
+    rows = [
+        Row(
+            [*map(label, case.cell.values()), *[quantity] * has_quantity]
+            + [case.name] * (len(names) > 1),
+            _with_bases(entries[case, quantity], study.count(case)),
+        )
+        for (_, quantity), cases in groups.items()
+        for case in sorted(cases, key=lambda case: order[case.name])
+    ]
+    headings = [*study.axes, *["quantity"] * has_quantity, *["estimator"] * (len(names) > 1)]
+    statistics = _in_order((name for row in rows for name in row.entries), study)
+    caption += f", estimator {names[0]}" if len(names) == 1 else ""
+    return Section(caption, headings, statistics, rows, categories)
+
+
+def _in_order(names: Iterable[str], study: Study) -> list[str]:
+    present = dict.fromkeys(names)
+    usual = (*study.statistics, *(each.name for each in study.measures), *present)
+    return [name for name in dict.fromkeys(usual) if name in present]
+
+
+def _with_bases(entries: dict[str, Entry], count: int) -> dict[str, Entry]:
+    # A share is of all replicates, with `dropped` among its categories.
+    return {
+        name: entry if name == "share" else entry._replace(basis=basis(entry.ours, count))
+        for name, entry in entries.items()
+    }
+
+
+def _paired(outcome: Outcome) -> Entries:
+    """Set each other estimator against the reference."""
+    study, found = outcome.study, Entries()
+    cases = {(id(case.cell), case.name): case for case in study.cases}
+    for case, versus, quantity, statistics in outcome.differences:
+        if case.name == study.reference:
+            case, versus = cases[id(case.cell), versus], case.name
+            statistics = {name: s._replace(value=-s.value) for name, s in statistics.items()}
+        if versus == study.reference and (case, quantity) in outcome.shown:
+            found[case, quantity] = {name: Entry(each) for name, each in statistics.items()}
+    return found
+
+
+def _summarised(outcome: Outcome) -> Iterator[tuple[tuple[Case, str], dict[str, Entry]]]:
+    for case in outcome.study.cases:
         for quantity, found in outcome.statistics[case].items():
-            wanted = ("mean", "sd", "rmse", "coverage", "share")
-            yield (case, quantity), {key: Entry(found[key]) for key in wanted if key in found}
+            wanted = (*outcome.shown.get((case, quantity), ()), "share")
+            if entries := {name: Entry(found[name]) for name in wanted if name in found}:
+                yield (case, quantity), entries
 
 
 def count_cells(entry: Entry, categories: list[str]) -> list[tuple[str, str]]:
@@ -139,6 +174,14 @@ def tally(outcome: Outcome) -> str:
 
 
 def describe_run(outcome: Outcome) -> str:
-    study = outcome.study
-    theirs = f" (published: {study.paper.replicates:,})" if study.paper else ""
-    return f"{plural(study.replicates, 'replicate')}{theirs}, seed {study.seed}"
+    study, theirs = outcome.study, ""
+    if study.paper:
+        count = study.paper.replicates
+        theirs = f" (published: {f'{count:,}' if isinstance(count, int) else 'exact'})"
+    if not study.is_recorded:
+        return f"{plural(study.replicates, 'replicate')}{theirs}, seed {study.seed}"
+    fewest = min(map(study.count, study.cases))
+    return (
+        f"{f'{fewest:,} to ' * (fewest < study.replicates)}{plural(study.replicates, 'replicate')}"
+        f"{theirs}, computed elsewhere{'' if study.is_paired else ' and not paired'}"
+    )

@@ -110,13 +110,13 @@ def _verdict(entry: Entry | None) -> Cell:
 
 def _statistics(section: Section) -> Iterator[Group]:
     for name in section.statistics:
-        rows = []
+        rows, published = [], section.is_published(name)
         for entry in (row.entries.get(name) for row in section.rows):
             text = " ± ".join(filter(None, with_error(entry.ours))) if entry else ""
             ours = Cell(text, basis=entry.basis if entry else "")
             printed = Cell(entry.judged.figure.printed if entry and entry.judged else "")
-            rows.append([printed, ours, _verdict(entry)] if section.published else [ours])
-        yield Group(name, ["paper", "ours", "verdict"] if section.published else ["ours"], rows)
+            rows.append([printed, ours, _verdict(entry)] if published else [ours])
+        yield Group(name, ["paper", "ours", "verdict"] if published else ["ours"], rows)
 
 
 def _counts(section: Section) -> Iterator[Group]:

@@ -42,7 +42,7 @@ def _rows(page: Page) -> Iterator[dict[str, object]]:
             "title": study.title,
             **{_heading(axis): label(each) for axis, each in case.labels.items()},
             **{"quantity": quantity, "statistic": name, "value": value, "mcse": mcse},
-            **{"replicates": ours.replicates, "failed": study.replicates - ours.replicates},
+            **{"replicates": ours.replicates, "failed": study.count(case) - ours.replicates},
             **verdict,
         }
 

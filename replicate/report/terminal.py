@@ -60,7 +60,7 @@ def _section(section: Section, colour: bool) -> Iterator[str]:
     labels = [_left([_shortened(cell) for cell in column]) for column in columns]
     stub = ["", *_joined(labels)]
     groups = [
-        _group(name, [row.entries.get(name) for row in rows], section.published)
+        _group(name, [row.entries.get(name) for row in rows], section.is_published(name))
         for name in section.statistics
     ]
     if section.categories:
@@ -128,7 +128,7 @@ def _joined(columns: Sequence[Column], gap: str = "  ") -> Column:
 
 def _shortened(text: str) -> str:
     text = printable(" ".join(text.split()))
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "..."
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 10]}...{text[-7:]}"
 
 
 def _coloured(line: str) -> str:

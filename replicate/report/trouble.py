@@ -28,7 +28,7 @@ def troubles(outcome: Outcome) -> list[Trouble]:
 
 def in_brief(outcome: Outcome) -> str:
     """Return whole sentences on the fits that are not ok, or nothing if all are."""
-    total = outcome.study.replicates * len(outcome.study.cases)
+    total = sum(map(outcome.study.count, outcome.study.cases))
     lost = sum(each.replicates for each in outcome.problems if not each.included)
     kept = sum(each.replicates for each in outcome.problems if each.included)
     sentences = [f"{lost:,} of {total:,} fits gave no estimate."] * bool(lost)

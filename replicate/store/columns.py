@@ -31,7 +31,7 @@ def _text(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def as_table(estimates: Estimates) -> pa.Table:
+def as_table(estimates: Estimates, with_status: bool = True) -> pa.Table:
     kinds = {(OK, ""): 0}
     codes = np.zeros(estimates.rows, np.int32)
     codes[list(estimates.problems)] = [
@@ -39,7 +39,7 @@ def as_table(estimates: Estimates) -> pa.Table:
     ]
     columns = {
         name: pa.array([_text(kind[i]) for kind in kinds]).take(codes)
-        for i, name in enumerate(("status", "message"))
+        for i, name in enumerate(("status", "message") * with_status)
     }
     for name, column in estimates.columns.items():
         if column.dtype.hasobject:

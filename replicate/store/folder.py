@@ -21,8 +21,9 @@ from replicate.options import Component
 from replicate.plugins.sources import versions
 from replicate.store.files import FORMAT, atomically, require_known_format, stamped, write_table
 from replicate.store.parts import Parts
-from replicate.store.rows import Rows, stored_rows
+from replicate.store.rows import Rows, recorded_names, stored_rows
 from replicate.study.cases import Case, Study
+from replicate.study.document import read_document
 from replicate.study.grid import label
 from replicate.study.load import load_study
 from replicate.version import __version__
@@ -104,7 +105,9 @@ class ResultsFolder:
     def _replicates_layout(self) -> tuple[pa.Schema, dict[str, str]]:
         """Return the schema of replicates.parquet, and its name for each column of the parts."""
         stored: dict[str, None] = {}
-        for simulation, cases in self.study.simulations.items():
+        if recorded := self.study.cases[0].recorded:
+            stored = dict.fromkeys(recorded_names(recorded))
+        for simulation, cases in () if recorded else self.study.simulations.items():
             columns = self.parts.columns(simulation)
             stored |= {name: None for case in cases for name in columns[case.fingerprint]}
         names, errors = {}, set(map(error_column, stored))
@@ -119,7 +122,7 @@ class ResultsFolder:
         labels, done = self._stored(rows.case.labels), 0
         for piece in rows.pieces():
             columns = {names.get(name, name): piece[name] for name in piece.column_names}
-            columns["replicate"], done = np.arange(done, done + len(piece)), done + len(piece)
+            columns.setdefault("replicate", np.arange(done, done := done + len(piece)))
             for field in (field for field in schema if field.name not in columns):
                 value = pa.scalar(labels.get(field.name), field.type)
                 columns[field.name] = pa.repeat(value, len(piece))
@@ -158,8 +161,8 @@ class ResultsFolder:
         study = self.study
         manifest = {
             "format": FORMAT,
-            "seed": study.seed,
-            "replicates": study.replicates,
+            "seed": None if study.is_recorded else study.seed,
+            "replicates": None if study.is_recorded else study.replicates,
             "where": study.where,
             "versions": _versions() | versions(study.libraries),
             "machine": f"{platform.system()} {platform.machine()}",
@@ -169,6 +172,8 @@ class ResultsFolder:
                 "title": study.title,
                 "source": study.source,
                 "axes": study.axes,
+                "confidence": study.confidence,
+                "reference": study.reference,
                 "cases": [_resolved(case) for case in study.cases],
             },
         }
@@ -188,6 +193,8 @@ def last_run(
 ) -> ResultsFolder:
     """Return the folder of a study as it was last run, but for the options that are given."""
     last = read_manifest(results / path.stem)
+    if "estimates" in (data if isinstance(data := read_document(path).data, dict) else ()):
+        last = {"where": last.get("where", {})}
     seed = last.get("seed") if seed is None else seed
     study = load_study(path, last.get("replicates") if replicates is None else replicates, seed)
     with contextlib.suppress(InputError):  # the study may no longer have those cells

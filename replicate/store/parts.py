@@ -118,8 +118,14 @@ class Parts:
         cases = facts["cases"]
         # Version 0.1.0 watched fewer files. Its parts hold while the others are older than they.
         for i, name in enumerate(cases):
-            if name in self._former and self._former[name][1] <= path.stat().st_mtime:
-                cases[i] = self._former[name][0]
+            if name in self._former:
+                now, edited = self._former[name]
+                # The mark keeps that so when a checkout rewrites a file without changing it.
+                mark = path.with_name(f"{path.stem}.is-{now}")
+                if mark.exists() or edited <= path.stat().st_mtime:
+                    cases[i] = now
+                    with contextlib.suppress(OSError):
+                        mark.touch()
         contents = tuple(cases), tuple(facts["columns"]), tuple(facts.get("remarks", ()))
         return Part(path, facts["start"], facts["stop"], *contents, facts.get("seconds", 0.0))
 

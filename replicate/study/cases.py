@@ -6,16 +6,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from replicate.errors import InputError, OptionError
 from replicate.estimators.base import Estimator
+from replicate.measures import ALWAYS
+from replicate.measures.base import Measure
+from replicate.measures.replicates import Need
 from replicate.models.base import Model, Process
 from replicate.models.observe import Schedule
 from replicate.models.simulate import Simulate
 from replicate.options import Component
 from replicate.plugins import Function
 from replicate.study.grid import Cell, Filter, axis_values, describe
+
+if TYPE_CHECKING:  # it imports Arrow, which a worker has no use for
+    from replicate.study.recorded import Recorded
 
 # The categories of the replicates that failed, and of those that a published table does not list.
 DROPPED, OTHER = "dropped", "other"
@@ -73,6 +79,8 @@ class Case:
     estimator: Estimator
     declared: Mapping[str, float] = field(default_factory=dict)
     """The true values that the study file gives."""
+    recorded: "Recorded | None" = None
+    """Its replicates, if they were computed elsewhere."""
 
     @cached_property
     def fingerprint(self) -> str:
@@ -96,7 +104,8 @@ class Case:
     @property
     def runs_plugins(self) -> bool:
         """Whether a function of the user's is called for each replicate."""
-        return self.estimator.open_ended or not isinstance(self.simulation.model, Process)
+        is_drawn = not isinstance(self.simulation.model, Process)
+        return bool(self.functions) and (is_drawn or self.estimator.open_ended)
 
     @cached_property
     def design(self) -> str:
@@ -120,6 +129,11 @@ class Case:
     @property
     def truth(self) -> dict[str, float]:
         return {**self.estimator.true_values(self.simulation.model), **self.declared}
+
+    def offers(self, quantity: str) -> set[Need]:
+        """Return what may come with a quantity, as far as is known before a run."""
+        found: set[Need] = {"estimate", "reference", *self.estimator.offers(quantity)}
+        return found | {"truth"} if quantity in self.truth else found
 
 
 @dataclass(frozen=True)
@@ -147,7 +161,8 @@ class Figure:
 class Paper:
     """The published table. `family` counts its figures, however few are selected."""
 
-    replicates: int
+    replicates: float
+    """A whole number, or infinity for figures from theory."""
     level: float
     figures: tuple[Figure, ...]
     family: int
@@ -166,6 +181,32 @@ class Study:
     notes: tuple[str, ...] = ()
     where: Mapping[str, Any] = field(default_factory=dict)
     timeout: float | None = None
+    measures: tuple[Measure, ...] = ALWAYS
+    """All that are computed."""
+    statistics: tuple[str, ...] = ()
+    """The names of those that the file asks to be shown."""
+    confidence: float = 0.95
+    reference: str = ""
+    is_paired: bool = True
+    """Whether the estimators of a cell saw the same data."""
+
+    @property
+    def is_recorded(self) -> bool:
+        return self.cases[0].recorded is not None
+
+    def require_simulated(self, what: str) -> None:
+        if self.is_recorded:
+            raise InputError(
+                f"{self.path}: {what} needs a model, and these estimates were computed elsewhere; "
+                "use `replicate run` to summarise them"
+            )
+
+    def count(self, case: Case) -> int:
+        return case.recorded.count if case.recorded else self.replicates
+
+    @cached_property
+    def has_ratios(self) -> bool:
+        return any("reference" in each.needs for each in self.measures)
 
     @property
     def name(self) -> str:
@@ -199,4 +240,7 @@ class Study:
         paper = self.paper and replace(
             self.paper, figures=tuple(f for f in self.paper.figures if wanted(f.case.labels))
         )
-        return replace(self, cases=cases, paper=paper, where=where)
+        # A ratio must keep its meaning, but differences may be from any estimator that is left.
+        keeps = self.has_ratios or any(case.name == self.reference for case in cases)
+        reference = self.reference if keeps else cases[0].name
+        return replace(self, cases=cases, paper=paper, where=where, reference=reference)

@@ -18,6 +18,7 @@ def command(verb: str, study: Study, *options: str, results: Path | None = None)
 def selection(study: Study) -> list[str]:
     """Return the options that give this study's seed, replicates and cells."""
     options = ["--seed", str(study.seed), "--replicates", str(study.replicates)]
+    options *= not study.is_recorded
     for axis, values in study.where.items():
         for value in values if isinstance(values, list) else [values]:
             options += ["--where", f"{axis}={label(value)}"]

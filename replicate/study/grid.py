@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from replicate.errors import OptionError, suggest
-from replicate.study.schema import RESULT_COLUMNS, STATISTICS, StudyFile
+from replicate.study.schema import RESERVED_STATISTICS, RESULT_COLUMNS, StudyFile
 
 MAX_CELLS = 100_000
 
@@ -87,12 +87,16 @@ def expand(spec: StudyFile) -> list[Cell]:
     return cells
 
 
+def require_axis_name(axis: str, key: str, mend: str) -> None:
+    if not re.fullmatch(r"[^\W\d]\w*", axis):
+        raise OptionError(key, "name an axis with letters, digits and _")
+    if axis in RESULT_COLUMNS + RESERVED_STATISTICS:
+        raise OptionError(key, f"a result column has this name; {mend}")
+
+
 def _check_axes(spec: StudyFile) -> None:
     for axis in [*spec.cells[0], *spec.grid]:
-        if not re.fullmatch(r"[^\W\d]\w*", axis):
-            raise OptionError(axis_key(spec, axis), "name an axis with letters, digits and _")
-        if axis in RESULT_COLUMNS + STATISTICS:
-            raise name_taken(spec, axis)
+        require_axis_name(axis, axis_key(spec, axis), f"rename the axis, say to true_{axis}")
     for axis, values in spec.grid.items():
         if axis in spec.cells[0]:
             raise OptionError(f"grid.{axis}", "is also in cells; give each axis in one of the two")

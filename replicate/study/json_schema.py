@@ -10,7 +10,7 @@ from replicate.estimators import ESTIMATORS
 from replicate.models import MODELS
 from replicate.models.observe import Observe
 from replicate.models.simulate import Simulate
-from replicate.study.schema import StudyFile
+from replicate.study.schema import EstimatesFile, StudyFile
 
 _AXIS = {"type": "string", "pattern": r"^\$\w+$", "description": "The value of an axis"}
 _PLUGIN = {"type": "string", "pattern": r"^\$\w+$|:", "description": "my_file.py:function"}
@@ -60,5 +60,8 @@ def json_schema() -> str:
         "observe": {"anyOf": [_of(Observe), _AXIS]},
         "estimators": {"type": "object", "additionalProperties": _component(ESTIMATORS)},
     }
+    recorded = _of(EstimatesFile, axes=False)
+    schema["properties"]["estimates"] = recorded["properties"]["estimates"]
+    schema["anyOf"] = [{"required": schema.pop("required")}, {"required": recorded["required"]}]
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "A replicate study"}
     return json.dumps(head | schema, indent=1) + "\n"

@@ -1,21 +1,25 @@
 """From a study file to its cases, with every mistake found before any work starts."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from replicate import plugins
-from replicate.errors import InputError, OptionError
+from replicate.errors import InputError, OptionError, suggest
+from replicate.measures import ALWAYS
+from replicate.measures.base import Measure
 from replicate.parsing import parse
 from replicate.plugins.inputs import Inputs
 from replicate.study import grid
-from replicate.study.cases import Study
+from replicate.study.asked import read_statistics
+from replicate.study.cases import Case, Study
 from replicate.study.document import Document, Place, read_document
 from replicate.study.locate import locate
 from replicate.study.published import read_paper
 from replicate.study.resolve import Resolver
-from replicate.study.schema import FORMAT, MAX_REPLICATES, StudyFile
+from replicate.study.schema import FORMAT, MAX_REPLICATES, Common, EstimatesFile, StudyFile
 
 
 def load_studies(
@@ -65,16 +69,71 @@ def _build(document: Document, replicates: int | None, seed: int | None) -> Stud
     written = document.data.get("format")
     if isinstance(written, int) and written > FORMAT:
         raise OptionError("format", f"{written} is newer than this release's {FORMAT}; upgrade")
-    spec = parse(StudyFile, document.data)
-    seed = spec.seed if seed is None else int(seed)
-    cells = grid.expand(spec)
-    resolver = Resolver(spec, seed, list(cells[0]))
+    spec = _parse(document.data)
     folder = document.path.parent
     outer = plugins.READING.set(plugins.Workspace(folder, Inputs.read(spec.inputs, folder)))
     try:
-        cases = tuple(case for cell in cells for case in resolver.cases(cell))
+        asked = read_statistics(spec.statistics)
+        if isinstance(spec, StudyFile):
+            study = _simulated(spec, document, replicates, seed)
+        else:
+            study = _recorded(spec, document, replicates, seed)
     finally:
         plugins.READING.reset(outer)
+
+    names = list(dict.fromkeys(case.name for case in study.cases))
+    if (reference := spec.reference or names[0]) not in names:
+        raise OptionError(
+            "reference", f"unknown estimator '{reference}'; {suggest(reference, names)}"
+        )
+    _require_possible(asked, study.cases)
+    paper, printed = None, list[Measure]()
+    if spec.published:
+        paper, printed = read_paper(spec.published, document, study.cases, asked)
+    return replace(
+        study,
+        title=" ".join(spec.title.split()) or document.path.stem,
+        source=" ".join(spec.source.split()),
+        paper=paper,
+        measures=tuple({each.name: each for each in (*ALWAYS, *printed, *asked)}.values()),
+        statistics=tuple(each.name for each in asked),
+        confidence=spec.confidence,
+        reference=reference,
+    )
+
+
+def _parse(data: dict[str, Any]) -> StudyFile | EstimatesFile:
+    if "estimates" not in data:
+        return parse(StudyFile, data)
+    for key in (
+        key for key in data if key in StudyFile.model_fields.keys() - Common.model_fields.keys()
+    ):
+        raise OptionError(
+            key, "cannot go with `estimates`, whose file gives the replicates; remove it"
+        )
+    return parse(EstimatesFile, data)
+
+
+def _require_possible(asked: Sequence[Measure], cases: Sequence[Case]) -> None:
+    """Refuse a statistic that no quantity could have, before any work is spent."""
+    offered = {
+        frozenset(case.offers(quantity))
+        for case in (cases if asked else ())
+        for quantity in (*case.estimator.quantities, *case.truth, "x")
+    }
+    for i, each in enumerate(asked):
+        nearest = min(sorted(offered, key=sorted), key=lambda has: len(set(each.needs) - has))
+        if lack := each.lacks(set(nearest), "x"):
+            raise OptionError(f"statistics.{i}", f"no quantity x has a {each.name}: {lack}")
+
+
+def _simulated(
+    spec: StudyFile, document: Document, replicates: int | None, seed: int | None
+) -> Study:
+    seed = spec.seed if seed is None else int(seed)
+    cells = grid.expand(spec)
+    resolver = Resolver(spec, seed, list(cells[0]))
+    cases = tuple(case for cell in cells for case in resolver.cases(cell))
     notes = tuple(
         document.message(("grid", axis), f"nothing uses ${axis}, so its cells are all alike")
         for axis, values in spec.grid.items()
@@ -82,17 +141,21 @@ def _build(document: Document, replicates: int | None, seed: int | None) -> Stud
     )
     if spec.timeout and not any(case.runs_plugins for case in cases):
         notes += (document.message(("timeout",), "has no effect, since it limits only plug-ins"),)
-    if spec.inputs and not any(case.functions for case in cases):
-        notes += (document.message(("inputs",), "has no effect, since no plug-in could read them"),)
-    return Study(
-        path=document.path,
-        title=" ".join(spec.title.split()) or document.path.stem,
-        source=" ".join(spec.source.split()),
-        replicates=int(replicates or spec.replicates),
-        seed=seed,
-        axes=grid.axis_values(cells),
-        cases=cases,
-        paper=read_paper(spec.published, document, cases) if spec.published else None,
-        notes=notes,
-        timeout=spec.timeout,
-    )
+    count, axes = int(replicates or spec.replicates), grid.axis_values(cells)
+    return Study(document.path, "", "", count, seed, axes, cases, None, notes, timeout=spec.timeout)
+
+
+def _recorded(
+    spec: EstimatesFile, document: Document, replicates: int | None, seed: int | None
+) -> Study:
+    from replicate.study.elsewhere import cases_of
+
+    if replicates is not None or seed is not None:
+        raise OptionError(
+            "estimates", "the file's replicates are fixed; remove --replicates and --seed"
+        )
+    cases = cases_of(spec, document.path.parent)
+    count = max(case.recorded.count for case in cases if case.recorded)
+    axes = grid.axis_values([case.cell for case in cases])
+    is_paired = bool(spec.estimates.replicate) or not spec.estimates.estimator
+    return Study(document.path, "", "", count, 0, axes, cases, None, is_paired=is_paired)

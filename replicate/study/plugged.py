@@ -11,6 +11,7 @@ from pydantic import InstanceOf, model_validator
 from replicate.errors import EstimationError, OptionError
 from replicate.estimates import Estimate
 from replicate.estimators.base import Estimator
+from replicate.measures.replicates import Need
 from replicate.models.base import Model
 from replicate.models.observe import Schedule
 from replicate.models.simulate import Simulate
@@ -63,7 +64,14 @@ class PluginModel(Plugin, Model):
         return self.function.accepts("times") and "times" not in self.options
 
     def parameters(self) -> dict[str, float]:
-        return {k: float(v) for k, v in self.options.items() if type(v) in (int, float)}
+        """Those of a list are named as an estimator's vector is: beta1, beta2."""
+        lists = {k: v for k, v in self.options.items() if isinstance(v, list) and k}
+        parts = {
+            f"{name}{'_' * name[-1].isdigit()}{i}": each
+            for name, values in lists.items()
+            for i, each in enumerate(values, 1)
+        }
+        return {k: float(v) for k, v in (parts | self.options).items() if type(v) in (int, float)}
 
     def cost(self, simulate: Simulate) -> float:
         return 0.0
@@ -75,6 +83,8 @@ class PluginModel(Plugin, Model):
 
 class PluginEstimator(Plugin, Estimator):
     """If the function has an argument `rng`, it is given a generator of its own."""
+
+    is_built_in = False
 
     @model_validator(mode="after")
     def _is_callable(self) -> Self:
@@ -88,6 +98,13 @@ class PluginEstimator(Plugin, Estimator):
     @property
     def quantities(self) -> tuple[str, ...]:
         return ()
+
+    def offers(self, quantity: str) -> set[Need]:
+        """Only a run can tell, but code that nowhere says `_true` gives no truth of its own."""
+        code = self.function.code
+        texts = [each.text for each in code.modules.values()] if code else []
+        found: set[Need] = {"se", "interval", "test"}
+        return found | {"truth"} if not texts or any("_true" in text for text in texts) else found
 
     def true_values(self, model: Model) -> dict[str, float]:
         return model.parameters()

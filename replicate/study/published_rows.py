@@ -6,11 +6,12 @@ from decimal import Decimal
 
 from replicate.data.table import Row, Table, is_missing
 from replicate.errors import OptionError, suggest
+from replicate.measures import MEASURES, is_percentage, measure
+from replicate.measures.base import Measure
 from replicate.study.cases import DROPPED, OTHER, Case, Figure
 from replicate.study.grid import Token, axis_values, describe, label, token
-from replicate.study.schema import STATISTICS, Published
+from replicate.study.schema import Published
 
-_OF_NUMBERS = [name for name in STATISTICS if name != "share"]
 _REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
 
 
@@ -21,8 +22,12 @@ def _nearest(word: str, names: Sequence[str]) -> str | None:
 
 
 class _Rows(ABC):
-    def __init__(self, table: Table, cases: Sequence[Case], spec: Published) -> None:
-        self.table, self.spec = table, spec
+    def __init__(
+        self, table: Table, cases: Sequence[Case], spec: Published, asked: Sequence[Measure]
+    ) -> None:
+        self.table, self.spec, self.asked = table, spec, asked
+        self.measures: dict[str, Measure] = {}
+        """By the heading of its column."""
         self.known = axis_values([case.labels for case in cases])
         self.columns = self._columns([*self.known, *self._headings(cases)])
         self.keys = [name for name in self.known if name in self.columns]
@@ -92,7 +97,21 @@ class NumberRows(_Rows):
             raise self.table.error(
                 self.table.header, "add a column 'quantity' that names what is estimated"
             )
-        return ["quantity", *_OF_NUMBERS]
+        header, own = self.table.header, {each.name: each for each in self.asked}
+        labels = ["quantity", *self.known]
+        for field in (f for f in header.fields if not _nearest(f, [*labels, *_REMARKS])):
+            try:
+                found = own.get(_nearest(field, list(own)) or "") or measure(field)
+            except ValueError as error:
+                mend = suggest(field, [*labels, *MEASURES, *own])
+                problem = f"unknown column '{field}'; {mend}" if "unknown" in str(error) else error
+                raise self.table.error(header, str(problem)) from None
+            if found in self.measures.values():
+                raise self.table.error(
+                    header, f"the column '{found.name}' is given twice; keep one"
+                )
+            self.measures[field] = found
+        return ["quantity", *self.measures]
 
     def _figures(self, row: Row, fields: dict[str, str], cases: list[Case]) -> Iterator[Figure]:
         offered = list(dict.fromkeys(q for case in cases for q in case.estimator.quantities))
@@ -109,30 +128,27 @@ class NumberRows(_Rows):
                 raise self.table.error(
                     row, f"'{quantity}' is a category; give its counts, with published.counts"
                 )
-            for statistic, field in fields.items():
-                if statistic in STATISTICS and not is_missing(field):
-                    yield self._figure(row, case, quantity, statistic, field)
+            for heading, field in fields.items():
+                if heading in self.measures and not is_missing(field):
+                    yield self._figure(row, case, quantity, heading, field)
 
-    def _figure(self, row: Row, case: Case, quantity: str, statistic: str, field: str) -> Figure:
-        number = self.table.number(row, field)
+    def _figure(self, row: Row, case: Case, quantity: str, heading: str, field: str) -> Figure:
+        number, found = self.table.number(row, field), self.measures[heading]
+        statistic, (lowest, highest) = found.name, found.limits
         if number is None or abs(number) > 1e300:
             raise self.table.error(row, f"{statistic}: '{field}' is not a number; mend or empty it")
-        if statistic not in ("mean", "median", "bias") and number < 0:
-            raise self.table.error(row, f"{statistic}: {field} is negative; check the row")
+        number = number.scaleb(-2 * is_percentage(heading))
+        if number < lowest:
+            problem = f"is below {lowest:g}" if lowest else "is negative"
+            raise self.table.error(row, f"{statistic}: {field} {problem}; check the row")
         if statistic != "mean" and self.spec.replicates == 1:
             raise self.table.error(row, f"{statistic}: one replicate has none; give it as the mean")
-        if statistic in ("bias", "rmse", "coverage") and quantity not in case.truth:
+        if lack := found.lacks(case.offers(quantity), quantity):
             raise self.table.error(
-                row, f"{statistic}: the model has no true {quantity} for '{case.name}'; empty it"
+                row, f"{statistic}: for '{case.name}' {lack}, or empty this field"
             )
-        if statistic == "coverage" and not (
-            case.estimator.open_ended or quantity in case.estimator.with_standard_errors
-        ):
-            raise self.table.error(
-                row, f"coverage: '{case.name}' gives no standard error for {quantity}; empty it"
-            )
-        if statistic == "coverage" and number > 1:
-            raise self.table.error(row, f"coverage: give {field} as a share, such as 0.95")
+        if number > highest:
+            raise self.table.error(row, f"{statistic}: give {field} as a share, such as 0.95")
         unit = Decimal(1).scaleb(int(number.as_tuple().exponent))
         low, high = number - unit / 2, number + unit / 2
         if self.spec.digits == "truncated":
@@ -163,7 +179,7 @@ class CountRows(_Rows):
         if all(map(is_missing, given.values())):
             return
         counts = {name: self._count(row, name, field) for name, field in given.items()}
-        total, theirs = counts.pop("total", None), self.spec.replicates
+        total, theirs = counts.pop("total", None), int(self.spec.replicates)
         listed = sum(counts.values())
         total = listed if total is None else total
         if not listed <= total <= theirs:

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from pydantic import ConfigDict, RootModel
-
 from replicate import plugins
 from replicate.errors import OptionError, suggest
 from replicate.estimators import ESTIMATORS
@@ -13,9 +11,9 @@ from replicate.models import MODELS
 from replicate.models.base import Model, Process
 from replicate.models.observe import Observe, Schedule
 from replicate.models.simulate import Simulate
-from replicate.options import Number
 from replicate.parsing import parse, parse_component
 from replicate.study import grid
+from replicate.study.asked import Truths
 from replicate.study.cases import Case, Simulation
 from replicate.study.plugged import PluginEstimator, PluginModel
 from replicate.study.schema import StudyFile
@@ -24,10 +22,6 @@ MAX_HELD = 5_000_000
 """The most observations in a series that has to be held in memory."""
 
 T = TypeVar("T")
-
-
-class _Truth(RootModel[dict[str, Number]]):
-    model_config = ConfigDict(allow_inf_nan=False)
 
 
 def _component(kinds: Mapping[str, Any], plugin: Any, data: object, key: str) -> Any:
@@ -67,6 +61,7 @@ class Resolver:
                     mend = mend if axes else "add it to the grid"
                     raise OptionError(key, f"unknown axis ${axis}; {mend}")
                 self.axes_in[section].append(axis)
+        self.truths = Truths()
         self.sections: dict[tuple[str, ...], Any] = {}
         self.simulations: dict[Simulation, Simulation] = {}
 
@@ -74,12 +69,12 @@ class Resolver:
         try:
             model = self._section("model", cell, parse_model)
             simulation, schedule = self._simulation(model, cell)
-            truth = self._section("truth", cell, lambda *given: parse(_Truth, *given)).root
+            truth = self._truth(model, cell)
             names = self.spec.estimators
             cases = [self._case(cell, name, simulation, schedule, truth) for name in names]
         except OptionError as error:
             sections = [key for key in self.axes_in if f"{error.key}.".startswith(f"{key}.")]
-            sections += ["model"] if sections == ["simulate"] else []
+            sections += ["model"] if sections in (["simulate"], ["truth"]) else []
             used = {axis: cell[axis] for key in sections for axis in self.axes_in[key]}
             where = f" (where {grid.describe(used)})" if used else ""
             raise OptionError(error.key, error.problem + where) from None
@@ -94,6 +89,13 @@ class Resolver:
                     f"truth.{name}", f"nothing estimates it; {suggest(name, offered)}"
                 )
         return cases
+
+    def _truth(self, model: Model, cell: grid.Cell) -> dict[str, float]:
+        if not self.spec.truth:
+            return {}
+        options = {name: each for name, each in model.spelt_out().items() if name != "kind"}
+        known = cell | ({} if isinstance(model, PluginModel) else model.parameters()) | options
+        return self.truths.of(grid.substitute(self.spec.truth, cell), known)
 
     def _section(self, key: str, cell: grid.Cell, build: Callable[[Any, str], T]) -> T:
         values = (key, *(repr(cell[axis]) for axis in self.axes_in[key]))

@@ -4,12 +4,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from replicate.options import Count, Integer, OneOrMany, Options, Positive
+from replicate.options import Count, Integer, OneOrMany, Options, Positive, words_or
 
 FORMAT = 1
 MAX_REPLICATES = 10**9
 
-STATISTICS = ("mean", "variance", "sd", "median", "bias", "rmse", "coverage", "share")
+# No axis may take these names. Later statistics do not join them, since studies have such axes.
+RESERVED_STATISTICS = ("mean", "variance", "sd", "median", "bias", "rmse", "coverage", "share")
 RESULT_COLUMNS = (
     *("estimator", "replicate", "status", "message", "quantity", "statistic", "value", "mcse"),
     *("replicates", "failed", "published", "z", "p_value", "verdict", "note", "versus"),
@@ -22,7 +23,7 @@ class Discrepancy(Options):
 
 
 class Published(Options):
-    replicates: Count
+    replicates: Annotated[Count | Literal["exact"], words_or(Count, "exact")]
     table: str | None = None
     file: str | None = None
     counts: str | None = None
@@ -32,21 +33,45 @@ class Published(Options):
     discrepancies: tuple[Discrepancy, ...] = ()
 
 
-class StudyFile(Options):
+Names = Annotated[tuple[Annotated[str, Field(min_length=1)], ...], OneOrMany]
+
+
+class Common(Options):
+    """The keys of any study, wherever its estimates come from."""
+
     format: Annotated[Count, Field(le=FORMAT)] = 1
     title: str = ""
     source: str = ""
+    truth: dict[str, Any] = {}
+    statistics: Annotated[list[Any], OneOrMany] = []
+    confidence: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    reference: str | None = None
+    inputs: Names = ()
+    published: Published | None = None
+
+
+class Estimated(Options):
+    file: Annotated[Names, Field(min_length=1)]
+    sheet: str | None = None
+    axes: Names = ()
+    estimator: str | None = None
+    replicate: str | None = None
+    columns: dict[str, Annotated[Names, Field(min_length=1)]] = {}
+
+
+class EstimatesFile(Common):
+    estimates: Estimated
+
+
+class StudyFile(Common):
     replicates: Annotated[Count, Field(le=MAX_REPLICATES)]
     seed: Annotated[Integer, Field(ge=0)]
     grid: dict[str, Annotated[list[Any], Field(min_length=1), OneOrMany]] = {}
     cells: Annotated[list[dict[str, Any]], Field(min_length=1)] = [{}]
     exclude: list[Annotated[dict[str, Any], Field(min_length=1)]] = []
-    # These five are checked cell by cell, once each `$axis` has its value.
+    # These four, and `truth`, are checked cell by cell, once each `$axis` has its value.
     model: Any
     simulate: Any = {}
     observe: Any = None
     estimators: Annotated[dict[str, Any], Field(min_length=1)]
-    truth: dict[str, Any] = {}
     timeout: Positive | None = None
-    inputs: Annotated[tuple[Annotated[str, Field(min_length=1)], ...], OneOrMany] = ()
-    published: Published | None = None

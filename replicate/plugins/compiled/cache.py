@@ -6,10 +6,12 @@ never touch it, even where they ask for `cache=True`.
 """
 
 import contextlib
+import dis
 import functools
 import hashlib
 import itertools
 import os
+import re
 import secrets
 import tempfile
 import types
@@ -41,9 +43,10 @@ def _frozen_into(value: Any, names: Sequence[str], seen: dict[int, bool]) -> Ite
 
     `seen` says of each function that has been met whether we are still within it.
     """
-    is_jitted = hasattr(type(value), "nopython_signatures")
-    value = getattr(value, "__wrapped__", value) if callable(value) else value
-    value = getattr(getattr(value, "_dispatcher", None), "py_func", value)  # a ufunc's own
+    value = getattr(value, "_dispatcher", value) if callable(value) else value  # a ufunc's own
+    if is_jitted := hasattr(value, "targetoptions") and hasattr(value, "py_func"):
+        yield repr(sorted(value.targetoptions.items())), repr(getattr(value, "locals", None))
+        value = value.py_func
     if isinstance(value, np.ndarray):
         yield value.dtype, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
     elif isinstance(value, tuple):
@@ -53,7 +56,7 @@ def _frozen_into(value: Any, names: Sequence[str], seen: dict[int, bool]) -> Ite
         yield value
     elif isinstance(value, types.ModuleType):
         scope = vars(value)
-        yield scope.get("__version__")
+        yield scope.get("__name__"), scope.get("__version__")
         for name in (name for name in names if name in scope and MARK in scope):
             if scope[name] is not value:
                 yield from _frozen_into(scope[name], [n for n in names if n != name], seen)
@@ -63,13 +66,23 @@ def _frozen_into(value: Any, names: Sequence[str], seen: dict[int, bool]) -> Ite
         seen[id(value)] = True
         codes = list(_codes(value.__code__))
         used = [name for code in codes for name in code.co_names]
-        reached = [value.__globals__[name] for name in used if name in value.__globals__]
+        loads = (each for code in codes for each in dis.get_instructions(code))
+        loaded = dict.fromkeys(each.argval for each in loads if each.opname == "LOAD_GLOBAL")
+        # A library's plain function is compiled from numba's own version of it.
+        is_followed = is_jitted or MARK in value.__globals__
+        reached = [value.__globals__[n] for n in loaded if is_followed and n in value.__globals__]
         with contextlib.suppress(ValueError):  # a cell may not be filled yet
             reached += [cell.cell_contents for cell in value.__closure__ or ()]
-        yield value.__qualname__, [code.co_code for code in codes]
+        yield value.__module__, value.__qualname__, used
+        yield [(code.co_firstlineno, code.co_code, code.co_varnames) for code in codes]
         constants = [each for code in codes for each in code.co_consts]
         yield from _frozen_into((value.__defaults__, *constants, *reached), used, seen)
         seen[id(value)] = False
+    elif not isinstance(value, types.CodeType):  # a ufunc, a class or a type goes by its name
+        names_itself = getattr(value, "__module__", ""), getattr(value, "__qualname__", "")
+        yield names_itself, getattr(value, "_fields", ""), re.sub(r"0x[0-9a-f]+", "", repr(value))
+        for method in getattr(getattr(value, "class_type", None), "jit_methods", {}).values():
+            yield from _frozen_into(method, names, seen)
 
 
 def _stamp(function: Any) -> str:

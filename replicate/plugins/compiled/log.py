@@ -19,7 +19,7 @@ from replicate.estimates import ERROR, Estimates
 from replicate.numerics.arrays import Floats, Integers
 from replicate.numerics.compiler import inline, kernel
 from replicate.plugins.compiled.calls import written
-from replicate.plugins.returned import TOO_MANY, quantities
+from replicate.plugins.returned import TOO_MANY, Noted, quantities
 
 _NUMBER, _NONE, _TEXT, _WHOLE, _ARRAY, _LIST, _DICT, _FIELDS = range(8)
 _SIZE = 2**18
@@ -164,12 +164,16 @@ def _rebuilt(marks: Iterator[int], places: Iterator[int]) -> Any:
     return pairs if kind == _DICT else python_types.SimpleNamespace(**pairs)
 
 
+_Shape = tuple[dict[str, float | str], Noted]
+
+
 @functools.lru_cache(4096)
-def _names(spelling: bytes) -> dict[str, float | str] | str:
+def _names(spelling: bytes) -> _Shape | str:
     """Return each quantity's place among the numbers, or its text; or else what is wrong."""
     marks = iter(np.frombuffer(spelling, np.int64).tolist())
     try:
-        return quantities(_rebuilt(marks, iter(range(_SIZE))), [], real=False)
+        noted: Noted = []
+        return quantities(_rebuilt(marks, iter(range(_SIZE))), noted), noted
     except TypeError as error:
         return str(error)
 
@@ -200,14 +204,16 @@ class Log:
                         result.fail(row, ERROR, f"TypeError: {names}")
                     continue
                 first = entries[rows, 1]
-                for name, each in names.items():
+                for kind, text in names[1]:
+                    result.remark(kind, text)
+                for name, each in names[0].items():
                     is_text = isinstance(each, str)
                     column = result.column(name, is_text)
                     column[rows] = each if is_text else self.numbers[first + int(each)]
         self.done = stop
         self._clear()
 
-    def _alike(self, starts: Integers) -> Iterator[tuple[dict[str, float | str] | str, Integers]]:
+    def _alike(self, starts: Integers) -> Iterator[tuple[_Shape | str, Integers]]:
         """Yield the names of each shape of result, with the rows that have it."""
         changes = np.flatnonzero(np.diff(starts, prepend=_OVERFLOW - 1))
         spellings: dict[bytes | int, int] = {}

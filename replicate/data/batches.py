@@ -1,0 +1,221 @@
+"""Some columns of a data file that may be far larger than memory, a batch of rows at a time."""
+
+import codecs
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from replicate.data.layout import parse_data
+from replicate.data.sources import read_table
+from replicate.data.table import Row, Table, is_missing, split
+from replicate.errors import InputError, suggest
+
+# A text file up to this size goes through the reader that takes every layout, but is slow.
+LARGE_BYTES = 2_000_000
+_HEAD_BYTES, _ROWS = 200_000, 250_000
+_WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "+inf": np.inf, "-inf": -np.inf}
+_WORDS |= {"infinity": np.inf, "-infinity": -np.inf}
+_USUALLY_MISSING = ["", "NA", ".", "NaN", "nan"]
+
+
+@dataclass
+class Source:
+    """One file. `style` holds its header, and enough rows to show how it writes numbers."""
+
+    style: Table
+    read: Callable[[Sequence[str]], Iterator[pa.RecordBatch]]
+    line_of: Callable[[int], int] | None = None
+
+    def place(self, row: int) -> str:
+        """Name a row, counted from 0, as its owner would look for it."""
+        file = self.style.file
+        return f"{file}:{self.line_of(row)}" if self.line_of else f"{file}: row {row + 1:,}"
+
+    def require(self, name: str, key: str) -> None:
+        header = self.style.header
+        place = f"{self.style.file}{f':{header.line}' * bool(header.line)}"
+        if name not in header.fields:
+            mend = suggest(name, header.fields)
+            raise InputError(f"{place}: has no column '{name}', which {key} names; {mend}")
+        if header.fields.count(name) > 1:
+            raise InputError(f"{place}: has two columns named '{name}'; rename one")
+
+    def number(self, text: str, row: Callable[[], int]) -> float | None:
+        """Return a field's number, NaN if it is missing, or None if it is other text."""
+        if is_missing(text) or text.strip() == "<NA>":
+            return np.nan
+        if (word := text.strip().lower()) in _WORDS:
+            return _WORDS[word]
+        try:
+            number = self.style.number(Row(0, []), text)
+        except InputError as error:
+            raise InputError(f"{self.place(row())}: {str(error).partition(':0: ')[2]}") from None
+        return None if number is None else float(number)
+
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        return self.style.decimal_marks == {","}
+
+    def numbers(self, column: pa.Array, first: int) -> tuple[Any, Any]:
+        """Return a column as numbers, and which of its rows hold text instead."""
+        if pa.types.is_dictionary(column.type):
+            column = column.dictionary_decode()
+        is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
+        plain = column
+        if is_text:
+            plain = pc.if_else(pc.is_in(column, pa.array(_USUALLY_MISSING)), None, column)
+            if self._has_decimal_commas:  # a point must then fail, and go the slow way
+                plain = pc.replace_substring(pc.replace_substring(plain, ".", "?"), ",", ".")
+        try:
+            values = plain.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+            return values, np.zeros(len(column), bool)
+        except pa.ArrowException:
+            texts, codes = distinct(column)
+        found = [
+            self.number(text, lambda i=i: first + int((codes == i).argmax()))  # type: ignore[misc]
+            for i, text in enumerate(texts)
+        ]
+        return np.array(found, float)[codes], np.array([each is None for each in found])[codes]
+
+
+def distinct(column: pa.Array) -> tuple[list[str], Any]:
+    """Return a column's different values as text, and which of them each row holds."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    coded = column.dictionary_encode(null_encoding="encode")
+    values = coded.dictionary
+    if pa.types.is_floating(values.type):  # an exponent shows that the point is a decimal one
+        values = values.cast(pa.string())
+        texts = [
+            t if t is None or "e" in t or "." not in t else f"{t}e0" for t in values.to_pylist()
+        ]
+    else:
+        texts = [str(v).lower() if isinstance(v, bool) else v for v in values.to_pylist()]
+    return ["" if t is None else str(t).strip() for t in texts], coded.indices.to_numpy()
+
+
+def open_source(path: Path, sheet: str | None) -> Source:
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        is_large = path.stat().st_size > LARGE_BYTES
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
+    if head.startswith((b"<stata_dta>", b"RDX", b"\x1f\x8b", b"\xfd7zXZ")):
+        raise InputError(f"{path}: is compressed, or in Stata's or R's own format; save it as .csv")
+    if head.startswith(b"PAR1") and b"," not in head[:8] and not sheet:
+        return _parquet(path)
+    is_text = not (sheet or head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")))
+    return (is_large and is_text and _streamed(path, head)) or _whole(read_table(path, sheet))
+
+
+def _whole(table: Table) -> Source:
+    def read(names: Sequence[str]) -> Iterator[pa.RecordBatch]:
+        places = {name: table.header.fields.index(name) for name in names}
+        for start in range(0, len(table.rows), _ROWS):
+            rows = table.rows[start : start + _ROWS]
+            yield pa.record_batch({n: [row.fields[i] for row in rows] for n, i in places.items()})
+
+    return Source(table, read, lambda row: table.rows[row].line)
+
+
+def _parquet(path: Path) -> Source:
+    import pyarrow.parquet as pq
+
+    def damaged() -> InputError:
+        return InputError(f"{path}: is a damaged Parquet file; write it again")
+
+    def read(names: Sequence[str]) -> Iterator[pa.RecordBatch]:
+        try:
+            with pq.ParquetFile(path, buffer_size=2**20, pre_buffer=False) as file:
+                yield from file.iter_batches(_ROWS, columns=names, use_threads=False)
+        except (pa.ArrowException, OSError):
+            raise damaged() from None
+
+    try:
+        names = pq.read_schema(path).names
+    except (pa.ArrowException, OSError):
+        raise damaged() from None
+    return Source(Table(str(path), Row(0, names), [Row(0, ["0.5"])]), read)
+
+
+def _encoding(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def _streamed(path: Path, head: bytes) -> Source | None:
+    """Read delimited text with Arrow, if its first lines show a layout that Arrow takes."""
+    from pyarrow import csv
+
+    encoding = _encoding(head)
+    lines = head.decode(encoding, "replace").lstrip("\ufeff").splitlines()[:-1]
+    if "\0" in (text := "\n".join(lines)) or len(lines) < 3:
+        return None
+    style = parse_data(text, str(path))
+    if not style.rows:
+        return None
+    skipped, width = style.rows[0].line - 1, len(style.header.fields)
+    for delimiter in ",;\t| ":
+        rows = split("\n".join(lines[skipped : skipped + 20]), delimiter, 1, str(path))
+        pairs = list(zip(rows, style.rows, strict=False))
+        if all(a.fields + [""] * (width - len(a.fields)) == b.fields for a, b in pairs):
+            break
+    else:
+        return None
+    header = lines[style.header.line - 1]
+
+    def is_data(line: str) -> bool:
+        return bool(line) and not (line.startswith("#") and line.count(delimiter) != width - 1)
+
+    def line_of(row: int) -> int:
+        with path.open(encoding=encoding, errors="replace") as file:
+            numbered = itertools.islice(enumerate(file, 1), skipped, None)
+            data = (n for n, line in numbered if is_data(line.rstrip("\n")))
+            return next(itertools.islice(data, row, None), 0)
+
+    def read(names: Sequence[str]) -> Iterator[pa.RecordBatch]:
+        ragged: list[str] = []
+
+        def on_ragged(row: Any) -> str:
+            ragged.extend([row.text] * is_data(row.text.strip()))
+            return "error" if ragged else "skip"
+
+        try:
+            yield from csv.open_csv(
+                path,
+                csv.ReadOptions(
+                    use_threads=False,
+                    block_size=2**21,
+                    skip_rows=skipped,
+                    column_names=style.header.fields,
+                    encoding=encoding.replace("utf-8", "utf8"),
+                ),
+                csv.ParseOptions(delimiter=delimiter, invalid_row_handler=on_ragged),
+                csv.ConvertOptions(
+                    include_columns=names, column_types=dict.fromkeys(names, pa.string())
+                ),
+            )
+        except (pa.ArrowException, UnicodeError) as error:
+            if not ragged:
+                raise InputError(f"{path}: cannot be read ({error}); save it as UTF-8") from None
+            with path.open(encoding=encoding, errors="replace") as file:
+                at = next((n for n, s in enumerate(file, 1) if s.strip() == ragged[0].strip()), "?")
+            raise InputError(
+                f"{path}:{at}: does not have the {width} fields of the header ({header[:60]}); "
+                "mend or remove this row"
+            ) from None
+
+    return Source(style, read, line_of)

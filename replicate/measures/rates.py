@@ -1,0 +1,120 @@
+"""Shares of the replicates in which something happens. Their test is exact at any count."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import NDArray
+
+from replicate.measures.base import SHARE, Measure
+from replicate.measures.evidence import Evidence
+from replicate.measures.exact_tests import rate_z
+from replicate.measures.replicates import Moments, Replicates, Statistic, finite
+from replicate.numerics.arrays import Floats
+
+Events = Iterator[NDArray[np.bool_]]
+"""Whether it happened, for the replicates in which that is known, a block at a time."""
+
+
+def rate_of(hits: int, count: int) -> Statistic:
+    """With no event, or nothing else, the error is what one event would have changed."""
+    if count < 2:
+        return Statistic(hits / count if count else math.nan, math.nan, count)
+    rate = hits / count
+    return Statistic(rate, math.sqrt(rate * (1 - rate) / (count - 1)) or 1 / count, count)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rate(Measure):
+    events: Callable[[Replicates], Events]
+    limits: tuple[float, float] = SHARE
+
+    def compute(self, replicates: Replicates) -> Statistic:
+        counts = [(int(each.sum()), len(each)) for each in self.events(replicates)]
+        return rate_of(sum(hits for hits, _ in counts), sum(count for _, count in counts))
+
+    def test(
+        self, replicates: Replicates, ours: Statistic, low: float, high: float, theirs: float
+    ) -> Evidence:
+        hits = round(ours.value * ours.replicates)
+        return Evidence(rate_z(hits, ours.replicates, low, high, theirs))
+
+
+def _against(
+    replicates: Replicates, event: Callable[[Floats, Floats], NDArray[np.bool_]], shift: float = 0
+) -> Events:
+    """`event` is given each interval's ends, less the truth and `shift`."""
+    for rows in replicates.slices():
+        truth = replicates.truth_at(rows)
+        centre = shift if truth is None else truth + shift
+        lower, upper = (end - centre for end in replicates.ends(rows))
+        yield event(lower, upper)[~(np.isnan(lower) | np.isnan(upper))]
+
+
+def _covers(lower: Floats, upper: Floats) -> NDArray[np.bool_]:
+    return (lower <= 0) & (upper >= 0)
+
+
+def _covers_the_mean(replicates: Replicates) -> Events:
+    errors = replicates.estimates if replicates.truth is None else replicates.errors()
+    return _against(replicates, _covers, Moments(finite(errors)).mean)
+
+
+def _rejects(level: float, replicates: Replicates) -> Events:
+    for rows in replicates.slices():
+        if replicates.p_values is not None:
+            yield finite(replicates.p_values[rows]) <= level
+        elif replicates.standard_errors is not None:
+            x, error = replicates.estimates[rows], replicates.standard_errors[rows]
+            rejects = (np.abs(x) >= -NormalDist().inv_cdf(level / 2) * error) & (x != 0)
+            yield rejects[np.isfinite(x) & np.isfinite(error)]
+
+
+def _fails(replicates: Replicates) -> Events:
+    for rows in replicates.slices():
+        yield ~np.isfinite(replicates.estimates[rows])
+
+
+@functools.cache
+def rejection(level: float) -> Rate:
+    return Rate(
+        name=f"rejection{level:.12g}",
+        aliases=("Size", "Power", "Type I", "Type I error") * (level == 0.05),
+        needs=("test",),
+        ideal=lambda _: level,
+        events=functools.partial(_rejects, level),
+    )
+
+
+MEASURES = (
+    Rate(
+        name="coverage",
+        aliases=("CP", "CR", "Cov.", "Cover"),
+        needs=("truth", "interval"),
+        ideal=lambda confidence: confidence,
+        events=lambda r: _against(r, _covers),
+    ),
+    Rate(
+        name="coverage_of_mean",
+        aliases=("BECover",),
+        needs=("interval",),
+        ideal=lambda confidence: confidence,
+        events=_covers_the_mean,
+    ),
+    Rate(
+        name="miss_low",
+        needs=("truth", "interval"),
+        ideal=lambda confidence: (1 - confidence) / 2,
+        events=lambda r: _against(r, lambda _, upper: upper < 0),
+    ),
+    Rate(
+        name="miss_high",
+        needs=("truth", "interval"),
+        ideal=lambda confidence: (1 - confidence) / 2,
+        events=lambda r: _against(r, lambda lower, _: lower > 0),
+    ),
+    Rate(name="failure", aliases=("Failures",), events=_fails),
+)

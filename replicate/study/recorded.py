@@ -1,0 +1,354 @@
+"""Per-replicate results that were computed elsewhere, read from the user's files.
+
+Each column goes to a temporary file, case after case, so that memory holds only one at a time.
+"""
+
+import glob
+import math
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+
+from replicate.data.batches import Source, distinct, open_source
+from replicate.data.table import is_missing
+from replicate.errors import InputError, OptionError, suggest
+from replicate.numerics.arrays import Floats
+from replicate.study.grid import MAX_CELLS, Cell, describe
+from replicate.study.schema import Estimated
+
+MAX_ROWS = 100_000_000
+_MOST_CATEGORIES = 1000
+_RANGES = {"_se": (0, math.inf, "a standard error"), "_p": (0, 1, "a p-value")}
+_NUMERIC = "_se", "_p", "_lower", "_upper", "_true"
+
+
+class Column:
+    """Numbers on disk. Those of a category are places in `categories`."""
+
+    def __init__(self) -> None:
+        self.file: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115
+        self.categories: dict[str, int] = {}
+        self.number_at = self.text_at = ""
+        """Where its first number and its first text stand."""
+
+    def __del__(self) -> None:
+        self.file.close()
+
+    def read(self, start: int, count: int) -> Floats:
+        self.file.seek(8 * start)
+        return np.fromfile(self.file, np.float64, count)
+
+    def rearrange(self, places: Any, size: int) -> None:
+        arranged = np.full(size, np.nan)
+        for start in range(0, len(places), 2**20):
+            some = places[start : start + 2**20]
+            arranged[some] = self.read(start, len(some))
+        self.file.seek(0)
+        arranged.tofile(self.file)
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """One case's replicates: a stretch of each column."""
+
+    cell: Cell
+    name: str
+    columns: Mapping[str, Column]
+    start: int
+    count: int
+    numbers: Column
+    """The file's own number of each replicate, or else its place."""
+    present: Column
+    """NaN where the file has a replicate for other estimators only."""
+
+
+class _Labels:
+    """Numbers the values of an axis, the estimator or the replicate, in the order first seen."""
+
+    def __init__(self, column: str, keeps_text: bool = False) -> None:
+        self.column, self.keeps_text = column, keeps_text
+        self.values: dict[tuple[bool, Any], int] = {}
+
+    def codes(self, source: Source, column: pa.Array, first: int) -> Any:
+        texts, rows = distinct(column)
+        codes = []
+        for i, text in enumerate(texts):
+
+            def row(i: int = i) -> int:
+                return first + int((rows == i).argmax())
+
+            if not text or text in ("NA", "NaN", "nan", "."):
+                raise InputError(f"{source.place(row())}: {self.column} has no value; give one")
+            number = None if self.keeps_text or is_missing(text) else source.number(text, row)
+            value: Any = text
+            if text.lower() in ("true", "false") and not self.keeps_text:
+                value = bool(number)
+            elif number is not None and math.isfinite(number):
+                value = int(number) if number.is_integer() and abs(number) < 2**53 else number
+            codes.append(self.values.setdefault((type(value) is bool, value), len(self.values)))
+        return np.array(codes, np.int64)[rows]
+
+    @property
+    def listed(self) -> list[Any]:
+        return [value for _, value in self.values]
+
+
+def files_of(spec: Estimated, folder: Path) -> list[Path]:
+    found: list[Path] = []
+    for name in spec.file:
+        plain = [name] if (folder / name).is_file() else []
+        some = plain or sorted(glob.glob(name, root_dir=folder, recursive=True))  # noqa: PTH207
+        if not (paths := [folder / each for each in some if (folder / each).is_file()]):
+            near = [each.name for each in folder.glob("*") if each.is_file()]
+            raise OptionError(
+                "estimates.file", f"there is no file {folder / name}; {suggest(name, near)}"
+            )
+        found += paths
+    return list(dict.fromkeys(found))
+
+
+def _wanted(spec: Estimated, source: Source) -> dict[str, str]:
+    """Return the file's column for each of ours."""
+    if not spec.columns:
+        taken = {*spec.axes, spec.estimator, spec.replicate, "column 1", "__index_level_0__"}
+        return {name: name for name in source.style.header.fields if name not in taken}
+    found: dict[str, str] = {}
+    for ours, theirs in spec.columns.items():
+        if ours.endswith("_ci") != (len(theirs) == 2) or len(theirs) > 2:
+            raise OptionError(
+                f"estimates.columns.{ours}",
+                "give one column, or two for an interval, as in b_ci: [low, high]",
+            )
+        base = ours.removesuffix("_ci")
+        names = (f"{base}_lower", f"{base}_upper") if len(theirs) == 2 else (ours,)
+        found |= dict(zip(names, theirs, strict=True))
+    return found
+
+
+class _Reader:
+    def __init__(self, spec: Estimated) -> None:
+        self.spec, self.count = spec, 0
+        self.labels = [_Labels(axis) for axis in spec.axes]
+        self.labels += [_Labels(spec.estimator, keeps_text=True)] if spec.estimator else []
+        self.cases: dict[tuple[int, ...], int] = {}
+        self.case_of: list[Any] = []
+        self.replicates = Column()
+        self.wanted: dict[str, str] = {}
+        self.columns: dict[str, Column] = {}
+        self.sources: list[tuple[int, Source]] = []
+
+    def place(self, row: int) -> str:
+        first, source = next(each for each in reversed(self.sources) if each[0] <= row)
+        return source.place(row - first)
+
+    def read(self, source: Source) -> None:
+        spec = self.spec
+        self.wanted = self.wanted or _wanted(spec, source)
+        self.columns = self.columns or {name: Column() for name in self.wanted}
+        named = dict.fromkeys(spec.axes, "estimates.axes")
+        named |= {
+            n: f"estimates.{k}" for k in ("estimator", "replicate") if (n := getattr(spec, k))
+        }
+        named |= dict.fromkeys(self.wanted.values(), "estimates.columns")
+        for name, key in named.items():
+            source.require(name, key)
+        self.sources.append((start := self.count, source))
+        for batch in (each for each in source.read(list(named)) if len(each)):
+            first, self.count = self.count - start, self.count + len(batch)
+            if self.count > MAX_ROWS:
+                raise InputError(f"{source.style.file}: is past the limit of {MAX_ROWS:,} rows")
+            self.case_of.append(self._cases(source, batch, first))
+            if spec.replicate:
+                self._replicates(source, batch[spec.replicate], first)
+            values = {o: self._values(o, source, batch[t], first) for o, t in self.wanted.items()}
+            self._check_intervals(values, source, first)
+
+    def _cases(self, source: Source, batch: pa.RecordBatch, first: int) -> Any:
+        codes = [each.codes(source, batch[each.column], first) for each in self.labels]
+        joint = np.zeros(len(batch), np.int64)
+        for each in codes:
+            joint = np.unique(joint * (each.max() + 1) + each, return_inverse=True)[1]
+        rows = np.unique(joint, return_index=True)[1]
+        numbers = np.empty(len(rows), np.int32)
+        for i in rows.argsort().tolist():
+            key = tuple(int(each[rows[i]]) for each in codes)
+            numbers[i] = self.cases.setdefault(key, len(self.cases))
+        if len(self.cases) > MAX_CELLS:
+            raise OptionError("estimates.axes", f"make over {MAX_CELLS:,} cells; check the columns")
+        return numbers[joint]
+
+    def _replicates(self, source: Source, column: pa.Array, first: int) -> None:
+        """Names, such as sim-007, are numbered in the order first seen."""
+        values, is_text = source.numbers(column, first)
+        if (absent := np.isnan(values) & ~is_text).any():
+            place = source.place(first + int(absent.argmax()))
+            raise InputError(f"{place}: {self.spec.replicate} has no value; give one")
+        self._append(
+            self.replicates, str(self.spec.replicate), source, column, first, values, is_text
+        )
+
+    def _values(self, ours: str, source: Source, column: pa.Array, first: int) -> Floats:
+        values, is_text = source.numbers(column, first)
+        theirs, kept = self.wanted[ours], self.columns[ours]
+        if is_text.any() and ours.endswith(_NUMERIC):
+            row = int(is_text.argmax())
+            raise InputError(
+                f"{source.place(first + row)}: {theirs}: '{column[row]}' is not a number, as "
+                f"{ours} must be; mend it or write NA, or check estimates.columns"
+            )
+        for ending, (low, high, what) in _RANGES.items():
+            if ours.endswith(ending) and (wrong := (values < low) | (values > high)).any():
+                row = int(wrong.argmax())
+                raise InputError(
+                    f"{source.place(first + row)}: {theirs}: {values[row]:g} cannot be {what}; "
+                    "mend it or write NA, or check estimates.columns"
+                )
+        self._append(kept, theirs, source, column, first, values, is_text)
+        if len(kept.categories) > _MOST_CATEGORIES:
+            raise InputError(
+                f"{kept.text_at} is not a number, and {theirs} has too many different values to be "
+                "a category; check estimates.columns"
+            )
+        return values  # type: ignore[no-any-return]
+
+    def _append(
+        self,
+        kept: Column,
+        name: str,
+        source: Source,
+        column: pa.Array,
+        first: int,
+        values: Any,
+        is_text: Any,
+    ) -> None:
+        def example(rows: Any) -> str:
+            row = int(rows.argmax())
+            return f"{source.place(first + row)}: {name}: '{column[row]}'"
+
+        if not kept.number_at and (known := ~np.isnan(values)).any():
+            kept.number_at = example(known)
+        if is_text.any():
+            kept.text_at = kept.text_at or example(is_text)
+            texts, rows = distinct(column.filter(is_text))
+            codes = [kept.categories.setdefault(text, len(kept.categories)) for text in texts]
+            values = values.copy()
+            values[is_text] = np.array(codes)[rows]
+        if kept.number_at and kept.text_at:
+            raise InputError(
+                f"{kept.text_at} is text, in a column that also holds numbers ({kept.number_at}); "
+                "mend it, or write NA"
+            )
+        values.tofile(kept.file)
+
+    def _check_intervals(self, values: Mapping[str, Floats], source: Source, first: int) -> None:
+        for name in (name.removesuffix("_lower") for name in values if name.endswith("_lower")):
+            upper = values.get(f"{name}_upper")
+            if upper is not None and (wrong := values[f"{name}_lower"] > upper).any():
+                raise InputError(
+                    f"{source.place(first + int(wrong.argmax()))}: the interval of {name} ends "
+                    "below its start; give the lower end's column first"
+                )
+
+    def arranged(self) -> Iterator[Recorded]:
+        """Lay the rows out case after case, with the same replicate in the same place of each."""
+        case_of, self.case_of = np.concatenate(self.case_of), []
+        order = np.argsort(case_of, kind="stable").astype(np.int32)
+        rows_of = np.split(order, np.cumsum(np.bincount(case_of))[:-1])
+        places = case_of  # its memory is free to use again
+        numbers, present, size = Column(), Column(), 0
+        ids = self.replicates.read(0, self.count) if self.spec.replicate else None
+        values = [each.listed for each in self.labels]
+        cells: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
+        for key in self.cases:
+            cells.setdefault(key[: len(self.spec.axes)], []).append(key)
+        # Numbers go upwards, and names stay in the file's order.
+        ranks = [_ranks(each) for each in values]
+        found = []
+        for codes in sorted(
+            cells, key=lambda c: [rank[i] for rank, i in zip(ranks, c, strict=False)]
+        ):
+            cell = {axis: values[i][codes[i]] for i, axis in enumerate(self.spec.axes)}
+            keys = sorted(cells[codes])
+            rows = [rows_of[self.cases[key]] for key in keys]
+            every = None if ids is None else _union([ids[each] for each in rows])
+            for key, own in zip(keys, rows, strict=True):
+                name = values[-1][key[-1]] if self.spec.estimator else "estimates"
+                count = len(own) if every is None else len(every)
+                has = np.zeros(count, bool)
+                for start in range(0, len(own), 2**20):
+                    some = own[start : start + 2**20]
+                    at = np.arange(start, start + len(some))
+                    at = at if every is None or ids is None else every.searchsorted(ids[some])
+                    places[some], has[at] = size + at, True
+                if has.sum() < len(own):
+                    raise self._duplicate(own, places[own], ids, cell | {"estimator": name})
+                np.where(has, 1.0, np.nan).tofile(present.file)
+                is_whole = (
+                    every is not None and not self.replicates.categories and not (every % 1).any()
+                )
+                (every if is_whole else np.arange(count, dtype=float)).tofile(numbers.file)  # type: ignore[union-attr]
+                found.append(Recorded(cell, name, self.columns, size, count, numbers, present))
+                size += count
+                if size > 2 * MAX_ROWS or size > 4 * self.count + 10**6:
+                    raise _unpaired(self.spec)
+        del ids, order, rows_of, every
+        for column in self.columns.values():
+            column.rearrange(places, size)
+        yield from found
+
+    def _duplicate(self, rows: Any, places: Any, ids: Any, labels: Cell) -> InputError:
+        order = np.argsort(places, kind="stable")
+        repeats = np.flatnonzero(np.diff(places[order]) == 0)
+        i = repeats[order[repeats + 1].argmin()]
+        first, second = int(rows[order[i]]), int(rows[order[i + 1]])
+        names = list(self.replicates.categories)
+        which = names[int(ids[second])] if names else f"{ids[second]:.15g}"
+        return InputError(
+            f"{self.place(second)}: duplicate replicate: {self.spec.replicate} = {which} of "
+            f"{describe(labels)} is also at {self.place(first)}; remove one, or name the column "
+            "that tells them apart as an axis or as the estimator"
+        )
+
+
+def _unpaired(spec: Estimated) -> OptionError:
+    return OptionError(
+        "estimates.replicate",
+        f"the estimators do not share the values of '{spec.replicate}', so it does not pair them; "
+        "name the column that numbers the data sets, or remove this key",
+    )
+
+
+def _ranks(values: Sequence[Any]) -> Sequence[Any]:
+    return values if all(type(each) in (int, float) for each in values) else range(len(values))
+
+
+def _union(ids: list[Floats]) -> Floats:
+    every = np.empty(0)
+    while ids:
+        some = ids.pop()
+        if not np.array_equal(some, every):
+            is_sorted = not len(every) and (some[1:] > some[:-1]).all()
+            every = some if is_sorted else np.union1d(every, some)
+    return every
+
+
+def read_recorded(spec: Estimated, folder: Path) -> list[Recorded]:
+    reader = _Reader(spec)
+    try:
+        for path in files_of(spec, folder):
+            reader.read(open_source(path, spec.sheet))
+        if not (reader.count and reader.columns):
+            raise OptionError(
+                "estimates.file", "holds no estimates; check that it is the right file"
+            )
+        return list(reader.arranged())
+    except OSError as error:
+        raise InputError(
+            f"{tempfile.gettempdir()}: the estimates cannot be held here ({error.strerror}); free "
+            "some space, or set TMPDIR"
+        ) from None

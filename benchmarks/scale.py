@@ -6,7 +6,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+import pyarrow as pa
 from distributed import Client, LocalCluster
+from pyarrow import csv
 
 from benchmarks.harness import Row, baseline, process, study
 from replicate.engine.backlog import Backlog
@@ -40,6 +43,18 @@ def large(name: str, path: Path) -> Iterator[Row]:
     yield Row(f"{name}: peak memory, MB", usage.megabytes, at_most=1000)
 
 
+def elsewhere(folder: str) -> Iterator[Row]:
+    rng, count = np.random.default_rng(0), 10**7
+    rows = {"dataset": np.arange(count) // 2, "method": np.arange(count) % 2}
+    rows |= {"b": rng.normal(size=count).round(6), "b_se": rng.uniform(0.5, 1.5, count).round(6)}
+    csv.write_csv(pa.table(rows), Path(folder, "rows.csv"))
+    keys = {"file": "rows.csv", "estimator": "method", "replicate": "dataset"}
+    wanted = {"estimates": keys, "truth": {"b": 0}, "statistics": ["mse_ratio", "se_error"]}
+    Path(folder, "rows.yaml").write_text(json.dumps(wanted))
+    usage = process("-m", "replicate", "run", Path(folder, "rows.yaml"))
+    yield Row("10 million rows of estimates in a CSV: peak memory, MB", usage.megabytes, 1000)
+
+
 def per_task(folder: str) -> Iterator[Row]:
     """The scheduler runs in this process, so its CPU time is counted with the client's."""
     local = {"host": "127.0.0.1", "dashboard_address": None}
@@ -65,5 +80,6 @@ def measure() -> Iterator[Row]:
     yield Row("the same for plain numba", baseline(12_000, 1).wall / baseline(12_000, 2).wall)
     with tempfile.TemporaryDirectory() as folder:
         yield from per_task(folder)
+        yield from elsewhere(folder)
         yield from large("10,000 cells", cheap(folder, 100, 10_000, 1000))
         yield from large("10 million replicates", cheap(folder, 10_000_000, 1, 20))

@@ -4,6 +4,7 @@ Each is one `Measure`: its names, what it needs, its value, its Monte Carlo erro
 To add one, list it in `MEASURES` at the foot of its family's module.
 """
 
+import copyreg
 import re
 
 from replicate.errors import suggest
@@ -56,3 +57,8 @@ def measure(label: str) -> Measure:
         names = [*MEASURES, "rejection0.05", "q0.05"]
         raise ValueError(f"unknown statistic '{label}'; {suggest(label, names)}")
     return _BY_LABEL[_plain(label)]
+
+
+# A study is pickled for its batch jobs, and a built-in measure then goes by its name.
+for _kind in set(map(type, MEASURES.values())):
+    copyreg.pickle(_kind, lambda each: (measure, (each.name,)))

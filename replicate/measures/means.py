@@ -37,7 +37,7 @@ class Mean(Measure):
             return constant
         deviations = moments.centred(moments.values)
         test = mean_test(deviations, gap, moments.of_mean.mcse, theirs)
-        return with_doubts(test, moments.values, deviations**2)
+        return with_doubts(test, moments.values, deviations)
 
 
 @dataclass(frozen=True, kw_only=True)

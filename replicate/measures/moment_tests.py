@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from replicate.measures.evidence import Evidence, two_sided
+from replicate.measures.replicates import Moments, blocks
 from replicate.measures.tails import exceedance, tail_index
 from replicate.numerics.arrays import Floats
 
@@ -25,10 +26,11 @@ def if_constant(values: Floats, gap: float, power: int = 1) -> Evidence | None:
     return Evidence(0.0 if abs(gap) <= rounding**power else math.copysign(math.inf, gap))
 
 
-def with_doubts(test: "_Test", values: Floats, squares: Floats) -> Evidence:
-    """Add what heavy tails leave open. `squares` are the terms of the figure's variance."""
+def with_doubts(test: "_Test", values: Floats, terms: Floats, power: int = 2) -> Evidence:
+    """Add what heavy tails leave open. The `terms`, in that power, make up a variance."""
     z, robust = test
-    dominated = squares.max() > _DOMINANT_SHARE * squares.sum()
+    largest = max(terms.max(), -terms.min()) ** power
+    dominated = largest > _DOMINANT_SHARE * sum(np.sum(each**power) for each in blocks(terms))
     doubt = "tails too heavy: one replicate holds most of the variance" if dominated else ""
     # Hill's estimate needs a few hundred values before it can tell a power law from skew.
     if len(values) >= 200 and tail_index(values) > _NO_VARIANCE:
@@ -45,8 +47,10 @@ _Test = tuple[float, Callable[[], float]]
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 
 
-def _root(values: Floats, power: int) -> Floats:
-    return values if power == 1 else np.asarray(np.sign(values) * np.abs(values) ** (1 / power))
+def signed_root(values: Floats, power: int) -> Floats:
+    roots = np.abs(values)
+    roots **= 1 / power
+    return np.copysign(roots, values, out=roots)
 
 
 def _one_extreme(sizes: Floats, gaps: Floats, power: int, theirs: float, ours: int) -> float:
@@ -55,25 +59,36 @@ def _one_extreme(sizes: Floats, gaps: Floats, power: int, theirs: float, ours: i
     Theory has no replicates, but it does count the extremes that a sample of our size can miss.
     """
     count = ours if math.isinf(theirs) else theirs
-    needed = _root(count * gaps, power)
+    needed = signed_root(count * gaps, power)
     chances = np.minimum(1, count * exceedance(sizes, needed))
     return float(chances @ _WEIGHTS / _WEIGHTS.sum())
 
 
-def mean_test(deviations: Floats, gap: float, mcse: float, theirs: float, power: int = 1) -> _Test:
-    """`power` is that of the estimates in each term. The tail is fitted on their own scale."""
+def mean_test(
+    deviations: Floats,
+    gap: float,
+    mcse: float,
+    theirs: float,
+    extremes: tuple[Callable[[], Floats], int] | None = None,
+) -> _Test:
+    """Where the terms are powers, a tail is better fitted to their roots.
+
+    `extremes` then gives the sizes that could make up the gap, and the power.
+    """
     ours = len(deviations)
     error = mcse * math.sqrt(1 + ours / theirs)
     z = gap / error
 
     def robust() -> float:
         # Hall's (1992) monotone cubic removes the first-order skew of the studentised gap.
-        skew, c = np.mean((deviations / deviations.std()) ** 3), math.sqrt(1 / ours + 1 / theirs)
+        moments = Moments(deviations)
+        sd = np.sqrt(moments.squares / ours)
+        skew, c = moments.total(lambda d: (d / sd) ** 3) / ours, math.sqrt(1 / ours + 1 / theirs)
         third = skew * ((ours**-2 - theirs**-2) / c**3 - 3 / (ours * c))
         t = z + skew / (2 * ours * c)
         corrected = t - third * (t * t - 1) / 6 + third**2 * t**3 / 108
         student = math.sqrt(ours * math.log1p(corrected * corrected / ours))
-        sizes = -math.copysign(1, gap) * _root(deviations, power)
+        sizes, power = (extremes[0](), extremes[1]) if extremes else (-np.sign(gap) * deviations, 1)
         return two_sided(student) + _one_extreme(
             sizes, abs(gap) + error * _NODES, power, theirs, ours
         )
@@ -93,8 +108,10 @@ def spread_test(squares: Floats, ratio: float, relative_mcse: float, theirs: flo
 
     def robust() -> float:
         # The kurtosis is itself an estimate, and most often a low one.
-        fourth = (squares - squares.mean()) ** 2
-        widened = 1 + float(fourth.std() / (fourth.mean() or 1)) / math.sqrt(ours)
+        moments = Moments(squares)
+        fourth = moments.squares / ours
+        spread = np.sqrt(moments.total(lambda d: (d * d - fourth) ** 2) / ours)
+        widened = 1 + float(spread / (fourth or 1)) / math.sqrt(ours)
         if ratio <= 1:
             return two_sided(paulson(widened))
         excess = ratio - 1 + math.sqrt(9 * sum(variances)) * _NODES

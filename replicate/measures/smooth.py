@@ -12,12 +12,14 @@ import numpy as np
 
 from replicate.measures.base import POSITIVE, Measure, nearest
 from replicate.measures.evidence import Evidence
-from replicate.measures.moment_tests import mean_test, with_doubts
-from replicate.measures.replicates import Moments, Replicates, Statistic, finite
+from replicate.measures.moment_tests import mean_test, signed_root, with_doubts
+from replicate.measures.replicates import Moments, Replicates, Statistic, blocks, finite
 from replicate.numerics.arrays import Floats
 
 Linearised = tuple[float, Floats, int]
 """The value, the influences on it, and how many replicates it rests on."""
+
+Extremes = tuple[Callable[[], Floats], int]
 
 _NOTHING = math.nan, np.empty(0), 0
 
@@ -25,8 +27,6 @@ _NOTHING = math.nan, np.empty(0), 0
 @dataclass(frozen=True, kw_only=True)
 class Smooth(Measure):
     linearised: Callable[[Replicates], Linearised]
-    power: int = 2
-    """The highest power of the estimates in it."""
     origin: float | None = None
     """For a ratio, the value where it would be 0. Its influences are then on the log scale."""
 
@@ -44,58 +44,88 @@ class Smooth(Measure):
             gap = float(np.log(np.float64(ours.value - self.origin) / (published - self.origin)))
         if (mcse := Moments(influences).of_mean.mcse) < 1e-11 or math.isinf(gap):
             return Evidence(0.0 if abs(gap) < 1e-9 else math.copysign(math.inf, gap))
-        test = mean_test(influences, gap, mcse, theirs * len(influences) / count, self.power)
-        return with_doubts(test, replicates.values, influences**2)
+        extremes = self._extremes(replicates, influences, -math.copysign(1, gap))
+        test = mean_test(influences, gap, mcse, theirs * len(influences) / count, extremes)
+        return with_doubts(test, replicates.values, influences)
+
+    def _extremes(self, replicates: Replicates, influences: Floats, sign: float) -> Extremes:
+        return lambda: np.multiply(roots := signed_root(influences, 2), sign, out=roots), 2
 
 
-def _relative(squares: Floats) -> tuple[float, Floats]:
-    """Return a mean square, and each term's influence on its logarithm."""
-    mean = squares.mean() if len(squares) else np.float64(math.nan)
-    return float(mean), squares / mean - 1 if mean else np.zeros(len(squares))
+@dataclass(frozen=True, kw_only=True)
+class Shape(Smooth):
+    power: int
+
+    def _extremes(self, replicates: Replicates, influences: Floats, sign: float) -> Extremes:
+        def sizes() -> Floats:
+            z = _standardised(replicates)
+            return np.multiply(z if self.power == 3 else np.abs(z, out=z), sign, out=z)
+
+        return sizes, self.power
 
 
-def _squared_deviations(values: Floats) -> Floats:
-    return Moments(values).centred(values) ** 2 * (len(values) / max(len(values) - 1, 1))
+def _relative(values: Floats, centred: bool) -> tuple[float, Floats]:
+    """Return a mean square or a variance. `values` become each one's influence on its logarithm."""
+    if not (count := len(values)):
+        return math.nan, values
+    if centred:
+        values -= values[0]
+        values -= values.mean()
+    mean = float(np.square(values, out=values).mean())
+    if mean:
+        values /= mean
+        values -= 1
+    return mean * (count / max(count - 1, 1) if centred else 1), values
 
 
 def _ratio(replicates: Replicates, about_truth: bool) -> Linearised:
     assert replicates.reference
-    pair = [r.errors() if about_truth else r.estimates for r in (replicates, replicates.reference)]
+    pair = [
+        r.errors() if about_truth else r.estimates.copy()
+        for r in (replicates, replicates.reference)
+    ]
     if replicates.is_paired:
-        both = np.isfinite(pair[0]) & np.isfinite(pair[1])
-        pair = [each[both] for each in pair]
-    squares = (finite(e) ** 2 if about_truth else _squared_deviations(finite(e)) for e in pair)
-    (top, up), (bottom, down) = map(_relative, squares)
+        neither = ~(np.isfinite(pair[0]) & np.isfinite(pair[1]))
+        pair[0][neither] = pair[1][neither] = np.nan
+    (top, up), (bottom, down) = (_relative(finite(pair.pop(0)), not about_truth) for _ in range(2))
     if not (len(up) and len(down) and bottom):
         return math.nan, np.empty(0), len(up)
     if replicates.is_paired:
-        return top / bottom, up - down, len(up)
+        return top / bottom, np.subtract(up, down, out=up), len(up)
     total = len(up) + len(down)
     return top / bottom, np.append(up * total / len(up), -down * total / len(down)), len(up)
 
 
 def _se_error(replicates: Replicates) -> Linearised:
-    errors = replicates.usable_errors()
+    assert replicates.standard_errors is not None
+    errors = replicates.standard_errors[np.isfinite(replicates.estimates)]
     known = np.isfinite(errors)
-    variance, down = _relative(_squared_deviations(replicates.values))
-    square, some = _relative(errors[known] ** 2)
-    if not (known.any() and variance):
+    square, up = _relative(errors := finite(errors), centred=False)
+    variance, influences = _relative(replicates.values.copy(), centred=True)
+    if not (len(up) and variance):
         return _NOTHING
     # The standard deviation is of every estimate, whether or not it came with an error.
-    up = np.zeros(len(down))
-    up[known[np.isfinite(replicates.estimates)]] = some * len(down) / len(some)
-    return math.sqrt(square / variance) - 1, (up - down) / 2, len(some)
+    up *= len(known) / len(up)
+    influences[slice(None) if known.all() else known] -= up
+    influences /= -2
+    return math.sqrt(square / variance) - 1, influences, len(up)
+
+
+def _standardised(replicates: Replicates) -> Floats:
+    moments = replicates.moments
+    z = moments.centred(moments.values)
+    z /= np.sqrt(moments.squares / moments.count)
+    return z
 
 
 def _shape(replicates: Replicates, power: int, less: float = 0) -> Linearised:
-    moments = replicates.moments
-    if not moments.squares:
-        return math.nan, np.empty(0), moments.count
-    z = moments.centred(moments.values) / np.sqrt(moments.squares / moments.count)
-    lower = z**2 if power == 3 else z * z * z
-    value, slope = float(np.mean(lower * z)), float(lower.mean())
-    influences = (lower - power * slope) * z - value * (1 + power / 2 * (z * z - 1))
-    return value - less, influences, moments.count
+    if not (count := replicates.moments.count) or not replicates.moments.squares:
+        return math.nan, np.empty(0), count
+    z = _standardised(replicates)
+    value, slope = (float(sum(np.sum(b**k) for b in blocks(z))) / count for k in (power, power - 1))
+    for b in blocks(z):
+        b[:] = b**power - power * slope * b - value * (1 + power / 2 * (b * b - 1))
+    return value - less, z, count
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,15 +160,15 @@ MEASURES = (
         ideal=lambda _: 1,
         linearised=lambda r: _ratio(r, False),
     ),
-    Smooth(name="skewness", aliases=("Skew",), power=3, linearised=lambda r: _shape(r, 3)),
-    Smooth(
+    Shape(name="skewness", aliases=("Skew",), power=3, linearised=lambda r: _shape(r, 3)),
+    Shape(
         name="kurtosis",
         aliases=("Kurt",),
         limits=(1, math.inf),
         power=4,
         linearised=lambda r: _shape(r, 4),
     ),
-    Smooth(
+    Shape(
         name="excess_kurtosis", limits=(-2, math.inf), power=4, linearised=lambda r: _shape(r, 4, 3)
     ),
 )

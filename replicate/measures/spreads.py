@@ -39,7 +39,7 @@ class Spread(Measure):
         if self.needs and (constant := if_constant(squares, ours.value**power - published**power)):
             return constant
         ratio, relative_mcse = (published / ours.value) ** power, power * ours.mcse / ours.value
-        return with_doubts(spread_test(squares, ratio, relative_mcse, theirs), values, squares)
+        return with_doubts(spread_test(squares, ratio, relative_mcse, theirs), values, squares, 1)
 
 
 def _variance(replicates: Replicates) -> Statistic:

@@ -12,12 +12,13 @@ _LOG_PRIOR = np.log(np.exp(-((_SHAPES / 0.2) ** 2) / 2) + 0.005)
 
 
 def exceedance(sizes: Floats, bounds: Floats) -> Floats:
-    """Return the chance that a new draw exceeds each bound.
+    """Return the chance that a new draw exceeds each bound. It sorts `sizes` in place.
 
     Within the sample this is the observed share. Beyond its top 3√n values, a generalised Pareto
     tail takes over, averaged over the posterior of its shape and scale.
     """
-    n, ordered = len(sizes), np.sort(sizes)
+    sizes.sort()
+    n, ordered = len(sizes), sizes
     chances = 1 - np.searchsorted(ordered, bounds, side="right") / n
     threshold = ordered[-int(min(n / 5, 3 * np.sqrt(n))) - 1]
     excesses = ordered[ordered > threshold] - threshold
@@ -29,7 +30,8 @@ def exceedance(sizes: Floats, bounds: Floats) -> Floats:
         base = 1 + _SHAPES * values[:, None, None] / scales
         return np.asarray(-np.log(np.maximum(base, 1e-300)) / _SHAPES)
 
-    log_posterior = (1 + _SHAPES) * log_survival(excesses).sum(0) - len(excesses) * np.log(scales)
+    total = sum(log_survival(excesses[i : i + 500]).sum(0) for i in range(0, len(excesses), 500))
+    log_posterior = (1 + _SHAPES) * total - len(excesses) * np.log(scales)
     log_posterior += _LOG_PRIOR
     weights = np.exp(log_posterior - log_posterior.max())
     far = bounds > threshold
@@ -40,5 +42,7 @@ def exceedance(sizes: Floats, bounds: Floats) -> Floats:
 
 def tail_index(values: Floats) -> float:
     """Return Hill's estimate of the Pareto shape of |values − median|, from the top 2√n."""
-    sizes = np.sort(np.abs(values - np.median(values)))[-int(2 * np.sqrt(len(values))) - 1 :]
+    sizes = values - np.median(values)
+    np.abs(sizes, out=sizes).sort()
+    sizes = sizes[-int(2 * np.sqrt(len(values))) - 1 :]
     return float(np.mean(np.log(sizes[1:] / sizes[0]))) if sizes[0] else 0.0

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from replicate.report.page import Cell, Group, Page, Table
+from replicate.report.page import Cell, Group, Page
 
 _ROWS, _CHARACTERS = 42, 100
 _COMMANDS = {
@@ -57,23 +57,6 @@ def _figure(cell: Cell) -> str:
     return escape(cell.text) + (f"$^{{{cell.note}}}$" if cell.note else "")
 
 
-def _width(group: Group) -> int:
-    columns = zip(
-        group.headings, *([c.text + c.basis for c in row] for row in group.rows), strict=True
-    )
-    return sum(2 + max(map(len, column)) for column in columns)
-
-
-def _panels(table: Table) -> Iterator[list[Group]]:
-    panel = [table.stub]
-    for group in table.groups:
-        if len(panel) > 1 and sum(map(_width, [*panel, group])) > _CHARACTERS and group.name:
-            yield panel
-            panel = [table.stub]
-        panel.append(group)
-    yield panel
-
-
 def _float(page: Page, caption: str, panel: list[Group], first: int) -> Iterator[str]:
     rows = [
         [cell for group in panel for cell in group.rows[i]]
@@ -93,7 +76,8 @@ def _float(page: Page, caption: str, panel: list[Group], first: int) -> Iterator
     yield r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"
     yield f"\\caption{{{escape(f'{page.study.title}. {page.byline}. {caption}.')}}}"
     yield from (r"\smallskip", f"\\begin{{tabular}}{{{sides}}}", r"\toprule")
-    yield from (" & ".join(spans) + r" \\", *rules, " & ".join(map(escape, every)) + r" \\")
+    yield from (" & ".join(spans) + r" \\", *rules) if rules else ()
+    yield " & ".join(map(escape, every)) + r" \\"
     yield r"\midrule"
     yield from (" & ".join(map(_cell, row)) + r" \\" for row in rows)
     yield from (r"\bottomrule", r"\end{tabular}", r"\par\smallskip\raggedright")
@@ -119,7 +103,7 @@ def render(pages: Sequence[Page]) -> str:
     ]
     for page in pages:
         for table in page.tables():
-            for panel in _panels(table):
+            for panel in table.panels(_CHARACTERS):
                 for first in range(0, len(table.stub.rows), _ROWS):
                     lines += _float(page, table.caption, panel, first)
     return "\n".join([*lines, r"\replicateend"]) + "\n"

@@ -38,11 +38,27 @@ class Group(NamedTuple):
     headings: list[str]
     rows: list[list[Cell]]
 
+    @property
+    def width(self) -> int:
+        texts = ([cell.text + cell.basis for cell in row] for row in self.rows)
+        return sum(2 + max(map(len, each)) for each in zip(self.headings, *texts, strict=True))
+
 
 class Table(NamedTuple):
     caption: str
     stub: Group
     groups: list[Group]
+
+    def panels(self, characters: int) -> Iterator[list[Group]]:
+        """Cut a wide table into several, each of which repeats the labels."""
+        panel = [self.stub]
+        for group in self.groups:
+            is_full = sum(each.width for each in (*panel, group)) > characters
+            if len(panel) > 1 and is_full and group.headings != ["verdict"]:
+                yield panel
+                panel = [self.stub]
+            panel.append(group)
+        yield panel
 
 
 @dataclass(frozen=True)
@@ -116,7 +132,11 @@ def _statistics(section: Section) -> Iterator[Group]:
             ours = Cell(text, basis=entry.basis if entry else "")
             printed = Cell(entry.judged.figure.printed if entry and entry.judged else "")
             rows.append([printed, ours, _verdict(entry)] if published else [ours])
-        yield Group(name, ["paper", "ours", "verdict"] if published else ["ours"], rows)
+        yield (
+            Group(name, ["paper", "ours", "verdict"], rows)
+            if published
+            else Group("", [name], rows)
+        )
 
 
 def _counts(section: Section) -> Iterator[Group]:

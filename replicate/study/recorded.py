@@ -346,6 +346,7 @@ def read_recorded(spec: Estimated, folder: Path) -> list[Recorded]:
             raise OptionError(
                 "estimates.file", "holds no estimates; check that it is the right file"
             )
+        pa.default_memory_pool().release_unused()
         return list(reader.arranged())
     except OSError as error:
         raise InputError(

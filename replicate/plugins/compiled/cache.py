@@ -145,10 +145,14 @@ def claim_frozen_modules() -> None:
 class _Cache(caching.FunctionCache):
     """Whatever goes wrong here costs only a compilation."""
 
+    def __init__(self, dispatcher: Any) -> None:
+        super().__init__(dispatcher.py_func)
+        self.dispatcher = dispatcher
+
     def _index_key(self, signature: Any, codegen: Any) -> tuple[object, ...]:
-        if any(part is _RECURSION for part in _frozen_into(self._py_func, (), {})):
+        if any(part is _RECURSION for part in _frozen_into(self.dispatcher, (), {})):
             raise RecursionError("numba cannot link a recursive call from its cache")
-        return (signature, _stamp(self._py_func)), codegen.magic_tuple()
+        return (signature, _stamp(self.dispatcher)), codegen.magic_tuple()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with contextlib.suppress(Exception):
@@ -183,7 +187,7 @@ def _one_process_at_a_time(folder: Path) -> Iterator[None]:
 def cached(dispatcher: Any) -> Any:
     """Keep a numba function's code in our cache."""
     with contextlib.suppress(RuntimeError):  # NUMBA_CACHE_LOCATOR_CLASSES may shut us out
-        cache = _Cache(dispatcher.py_func)
+        cache = _Cache(dispatcher)
         folder, compile_signature = Path(cache.cache_path), dispatcher.compile
         cache._cache_file = CacheFiles(folder, "function")
 

@@ -209,7 +209,8 @@ class Log:
                 for name, each in names[0].items():
                     is_text = isinstance(each, str)
                     column = result.column(name, is_text)
-                    column[rows] = each if is_text else self.numbers[first + int(each)]
+                    is_place = not (isinstance(each, str) or math.isnan(each))
+                    column[rows] = self.numbers[first + int(each)] if is_place else each
         self.done = stop
         self._clear()
 

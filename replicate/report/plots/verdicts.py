@@ -43,11 +43,12 @@ def differences(outcome: Outcome) -> Iterator[Plot]:
         for group in groups[1:]:
             axes.axvline(keys.index(group) - 0.5, color="#cccccc", linewidth=0.6)
         middles = [keys.index(group) + (keys.count(group) - 1) / 2 for group in groups]
-        texts = [short(f"{statistic} {quantity}", 24) for statistic, quantity in groups]
-        is_crowded = len(groups) > (4 if len(names) <= 2 else 3)
+        several = len({quantity for _, quantity in groups}) > 1
+        texts = [short(" ".join(group[: 1 + several]), 24) for group in groups]
+        is_crowded = len(groups) > 4 or sum(map(len, texts)) > (50 if len(names) <= 2 else 28)
         slant: dict[str, Any] = {"rotation": 40, "ha": "right"} if is_crowded else {}
         axes.set_xticks(middles, texts, **slant)
         axes.set_title(short(name, 30) if len(names) > 1 else "")
     panels[0].set_ylabel("z: ours less the paper's")
     add_legend(figure)
-    yield Plot(f"Figures within the band agree. z is cut off at ±{_CLIP}.", figure)
+    yield Plot(f"The test accepts the figures within the band. z is cut off at ±{_CLIP}.", figure)

@@ -36,7 +36,8 @@ def sims():
 @pytest.fixture(params=["whole", "streamed"])
 def _both_readers(request, monkeypatch):
     if request.param == "streamed":
-        monkeypatch.setattr("replicate.data.batches.LARGE_BYTES", 0)
+        monkeypatch.setattr("replicate.data.delimited.SMALL_BYTES", 0)
+        monkeypatch.setattr("replicate.data.batches._TEXT_ROWS", 70)
         monkeypatch.setattr("replicate.store.rows.MOST_HELD", 25)
 
 
@@ -87,6 +88,9 @@ SAVED = {
     "Excel": lambda f: f.to_csv("sims.csv", sep=";", decimal=",", index=False, encoding="cp1252", lineterminator="\r\n"),
     "UTF-16": lambda f: f.to_csv("sims.csv", sep="\t", index=False, encoding="utf-16"),
     "titled": lambda f: Path("sims.csv").write_text(f"\ufeffRun 3\n\n{f.to_csv(index=False)}\n# done\n"),
+    "write.table": lambda f: f.rename(index=str).to_csv("sims.csv", sep=" ", quoting=2, na_rep="NA", index_label=False),
+    "spaced": lambda f: Path("sims.csv").write_text(f.to_csv(index=False, sep=";").replace("é, 2", '"é, 2"').replace(";", ", ") + ",,,,,,,,\n"),
+    "joined": lambda f: Path("sims.csv").write_text(f[:9].to_csv(index=False) + f[9:].to_csv(index=False)),
     "Parquet": lambda f: f.astype({"method": "category"}).to_parquet("sims.csv"),
     "workbook": lambda f: (f.to_excel("a.xlsx", index=False), Path("a.xlsx").replace("sims.csv")),
     "shuffled": lambda f: pd.concat([f[:1], f[1:].sample(frac=1, random_state=0)]).to_csv("sims.csv", index=False),
@@ -99,6 +103,34 @@ def test_a_file_reads_the_same_however_it_was_saved(sims, way):
     clean = run(study()).summary
     SAVED[way](sims)
     assert_identical(run(study()).summary, clean)
+
+
+def test_odd_labels_and_empty_rows_are_data():
+    ids = ["0f1206", "789030", str(2**60), str(2**60 + 1)]
+    rows = [
+        f"{method},{i},{kind}"
+        for method in ("#1", "(1|id); x")
+        for i, kind in zip(ids, ("none", "none", "x1", "NA"), strict=True)
+    ]
+    Path("sims.csv").write_text("\n".join(["method,dataset,chosen", *rows]))
+    summary = run(study({"axes": None, "columns": None}, truth={}, statistics=[])).summary
+    assert summary.estimator.unique().tolist() == ["#1", "(1|id); x"]
+    assert summary.query("quantity == 'chosen=none'").value.tolist() == [0.5, 0.5]
+
+    pd.DataFrame({"b": [np.nan, 1, np.nan, 2], "b_se": [np.nan, 1, np.nan, 1]}).to_csv(
+        "sims.csv", index=False
+    )
+    results = run(study(dict.fromkeys(("axes", "columns", "estimator", "replicate"))))
+    assert figure(results, "b", "failure").value == 0.5
+
+
+def test_a_method_with_no_interval_of_its_own_gets_the_normal_one(sims):
+    sims.loc[sims.method == "OLS", ["low", "high"]] = np.nan
+    sims.assign(row=range(240)).to_csv("sims.csv", index=False)
+    own = sims.query("n == 25 and method == 'OLS'")
+    found = figure(run(study()), "b", "coverage", n=25, estimator="OLS")
+    assert found.value == ((own.est - 0.5).abs() <= 1.96 * 0.25).mean()
+    assert "does not pair them" in refusal("run", study({"replicate": "row"}))
 
 
 def test_a_pattern_joins_files_and_finds_duplicates_between_them(sims):

@@ -174,6 +174,45 @@ def test_a_rate_with_no_event_has_an_error_and_an_exact_test(event, name, near, 
         assert (each.weigh(ours, found, figure, figure, 1000).p_value > 0.01) == agrees
 
 
+@pytest.mark.parametrize("name", ["mean", "sd", "mse", "mse_ratio", "variance_ratio"])
+def test_rare_departures_from_a_constant_or_from_the_reference_raise_few_alarms(name):
+    rng, each = np.random.default_rng(5), measure(name)
+
+    def rare(n):
+        base = rng.normal(size=n) * ("ratio" in name)
+        x = base + (rng.random(n) < 0.002) * rng.normal(size=n)
+        return Replicates(x, 0.0, reference=Replicates(base, 0.0))
+
+    alarms = 0
+    for _ in range(150):
+        ours, figure = rare(500), each.of(rare(1000)).value
+        evidence = each.weigh(ours, each.of(ours), figure - 5e-5, figure + 5e-5, 1000)
+        alarms += judge([evidence], [""], 0.01, 1)[0].name == "differs"
+    assert alarms <= 5
+
+
+@pytest.mark.parametrize("name", ["coverage_of_mean", "skewness", "kurtosis"])
+@pytest.mark.parametrize("law", ["binomial", "lognormal"])
+def test_lopsided_estimates_raise_few_alarms(name, law):
+    rng, each = np.random.default_rng(6), measure(name)
+
+    def lopsided():
+        x = rng.binomial(20, 0.14, 1000) / 20 if law == "binomial" else rng.lognormal(size=1000)
+        return Replicates(x, None, np.sqrt(x * (1 - x) / 20) if law == "binomial" else x / 3)
+
+    alarms = 0
+    for _ in range(150):
+        ours, figure = lopsided(), each.of(lopsided()).value
+        evidence = each.weigh(ours, each.of(ours), figure - 5e-4, figure + 5e-4, 1000)
+        alarms += judge([evidence], [""], 0.01, 1)[0].name == "differs"
+    assert alarms <= 5
+
+
+def test_doubled_standard_errors_are_caught_with_few_replicates():
+    x, se, rival = draw(np.random.default_rng(7), "normal", 100)
+    assert differs(measure("se_error"), (x, 2 * se, rival), 0, 1000, 0.001)
+
+
 def test_the_exact_tests_match_scipy():
     def p_value(z):
         return 2 * stats.norm.sf(abs(z))

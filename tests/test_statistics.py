@@ -129,13 +129,14 @@ def test_a_statistic_may_take_the_whole_table():
 
 def test_the_truth_may_be_a_function_or_change_with_the_data():
     model = {"kind": "own.py:draw", "mu": "$at", "n": 5}
-    results = run(
-        study("z", "predicts", model=model, grid={"at": [0, 3]}, truth={"m": "own.py:centre"})
-    )
-    for estimator, rmse in ("z", 0.2**0.5), ("predicts", 1.25**0.5):
-        assert_near(figure(results, "m", "rmse", at=3, estimator=estimator), rmse)
-        assert_near(figure(results, "m", "coverage", at=3, estimator=estimator), 0.95)
-    assert_near(results.differences.query("at == 3 and statistic == 'mse'").squeeze(), 1.05)
+    keys = {"model": model, "grid": {"at": [0, 3]}}
+    results = run(study("z", "predicts", truth={"m": "own.py:centre"}, **keys))
+    assert_near(figure(results, "m", "rmse", at=3, estimator="z"), 0.2**0.5)
+    assert_near(figure(results, "m", "rmse", at=3, estimator="predicts"), 0.5)
+    assert "m_true of 'predicts' is not used" in repr(results)
+    results = run(study("z", "predicts", truth={}, **keys))
+    assert_near(figure(results, "m", "rmse", at=3, estimator="predicts"), 1.25**0.5)
+    assert_near(figure(results, "m", "coverage", at=3, estimator="predicts"), 0.95)
     alone = run(study("predicts", truth={}, published=published("quantity, mse;m, 1.25")))
     assert alone.comparison.verdict.tolist() == ["agrees"]
 
@@ -160,6 +161,18 @@ def test_a_rare_event_that_we_never_see_agrees():
     )
     assert results.comparison[["value", "verdict"]].values.tolist() == [[0, "agrees"]]
     assert figure(results, "reject", "mean").mcse == pytest.approx(1 / 300)
+
+
+def test_theorys_zero_is_not_rounded():
+    keys = {"truth": {"m": -0.3}, "published": published("quantity, bias;m, 0", "exact")}
+    assert run(study("z", **keys)).comparison.verdict.tolist() == ["differs"]
+
+
+def test_values_that_cannot_be_get_a_warning():
+    source = SOURCE + "wrong = lambda x: {'m': x[0], 'm_se': -1, 'm_ci': (1, 0), 'm_p': 5.0}"
+    printed = words(repr(run(plugged(source, "wrong"))))
+    for warning in ("negative standard errors", "end below their start", "m_p outside 0 to 1"):
+        assert warning in printed
 
 
 def test_an_axis_may_have_the_name_of_a_new_statistic():
@@ -192,7 +205,9 @@ def test_what_cannot_be_had_is_refused(keys, message):
 
 
 def test_a_statistic_that_nothing_has_is_not_left_out_in_silence(small):
-    assert "no quantity x has a mean_se" in words(repr(run(study("rare", statistics="mean_se"))))
+    assert "no quantity has a mean_se: there is no standard error of reject" in words(
+        repr(run(study("rare", statistics="mean_se")))
+    )
     edit(small, "estimators:", "statistics: [mse]\nestimators:")
     assert "there is no true x" in refusal("run", edit(small, "order: 2", "order: 1"))
 

@@ -34,6 +34,7 @@ def aggregate(folder: ResultsFolder, visit: Visit | None = None, store: bool = T
         figures[figure.case].append(figure)
 
     weighed: dict[Figure, Judged] = {}
+    lacks: dict[str, str] = {}
     with folder.replicates_writer() if store else contextlib.nullcontext() as append:
         for _, same_cell in itertools.groupby(stored_rows(study, folder.parts), _cell):
             cell = list(same_cell)
@@ -43,7 +44,7 @@ def aggregate(folder: ResultsFolder, visit: Visit | None = None, store: bool = T
                     append(rows)
                 own = figures.get(rows.case, [])
                 for name, found in _quantities(rows, study, reference, own):
-                    _summarise(outcome, rows, name, found)
+                    _summarise(outcome, rows, name, found, lacks)
                     weighed |= {f: _weighed(f, found, theirs) for f in own if f.quantity == name}
                     if visit:
                         visit(rows.case, name, found)
@@ -58,7 +59,7 @@ def aggregate(folder: ResultsFolder, visit: Visit | None = None, store: bool = T
         evidence, reasons = [each.evidence for each in judged], [f.reason for f in paper.figures]
         verdicts = judge(evidence, reasons, paper.level, paper.family)
         outcome.judged = [j._replace(verdict=v) for j, v in zip(judged, verdicts, strict=True)]
-    _note_absent(outcome)
+    _note_absent(outcome, lacks)
     if store:
         folder.write("summary", outcome.summary())
         folder.write("differences", outcome.paired())
@@ -88,7 +89,9 @@ def _quantities(
             yield name.removesuffix(CATEGORY), Shares(+ordered)
 
 
-def _summarise(outcome: Outcome, rows: Rows, name: str, found: Sample | Shares) -> None:
+def _summarise(
+    outcome: Outcome, rows: Rows, name: str, found: Sample | Shares, lacks: dict[str, str]
+) -> None:
     case, statistics = rows.case, outcome.statistics.setdefault(rows.case, {})
     if isinstance(found, Shares):
         statistics |= {f"{name}={c}": {"share": found.share([c])} for c in found.counts}
@@ -96,6 +99,12 @@ def _summarise(outcome: Outcome, rows: Rows, name: str, found: Sample | Shares) 
     # An interval or a test may come with no estimate.
     has_values = name in rows.names
     statistics[name] = {k: v for k, v in found.statistics.items() if has_values or v.replicates}
+    for measure in (each for each in found.measures if each.name in outcome.study.statistics):
+        lacks[measure.name] = lacks.get(measure.name) or measure.lacks(found.has, name)
+        value, mcse, count = found.statistics.get(measure.name, (0, 0, 0))
+        if math.isfinite(value) and math.isnan(mcse) and count > 1:
+            note = f"{measure.name} of {name} has no error, since it fails on some resamples"
+            outcome.suspicions[note] = None
     if name not in rows.companions:
         outcome.shown[case, name] = _shown(outcome.study, found)
 
@@ -122,14 +131,13 @@ def _take_note(outcome: Outcome, rows: Rows) -> None:
         outcome.raised[rows.case] = rows.remarks["traceback"][0]
 
 
-def _note_absent(outcome: Outcome) -> None:
+def _note_absent(outcome: Outcome, lacks: dict[str, str]) -> None:
     """Say so where the study asks for a statistic that no quantity has."""
     every = [found for each in outcome.statistics.values() for found in each.values()]
-    for measure in outcome.study.measures if every else ():
-        if measure.name in outcome.study.statistics and not any(measure.name in s for s in every):
-            needs = "; ".join(measure.lacks(set(measure.needs) - {n}, "x") for n in measure.needs)
-            note = f"no quantity x has a {measure.name}{needs and f'. Perhaps {needs}'}"
-            outcome.suspicions[note] = None
+    for name in outcome.study.statistics if every else ():
+        if not any(name in found for found in every):
+            reason = lacks.get(name) or "check the `quantity` that it names"
+            outcome.suspicions[f"no quantity has a {name}: {reason}"] = None
 
 
 def _weighed(figure: Figure, found: Sample | Shares | None, theirs: float) -> Judged:

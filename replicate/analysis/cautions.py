@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from replicate.analysis.summary import p_column
 from replicate.estimates import CATEGORY, OK, error_column
 from replicate.plugins.sources import versions
 from replicate.store.rows import Rows
@@ -114,6 +115,23 @@ def _transposed(rows: Rows) -> Iterator[str]:
                 yield name[:-1]
 
 
+def _impossible(rows: Rows) -> Iterator[str]:
+    who = f"'{rows.case.name}'"
+    for name in rows.quantities:
+        if error_column(name) in rows.names and (rows.numbers(error_column(name)) < 0).any():
+            yield f"{who} gives negative standard errors of {name}, so what rests on them is wrong"
+        if (ends := rows.interval_of(name)) and (
+            rows.numbers(ends[0]) > rows.numbers(ends[1])
+        ).any():
+            yield f"{who} gives intervals for {name} that end below their start; swap the ends"
+        if name in rows.names and (column := p_column(rows, name)) in rows.names and column != "p":
+            values = rows.numbers(column)
+            if ((values < 0) | (values > 1)).any():
+                yield f"{who} gives {column} outside 0 to 1, so it is not taken for a p-value"
+        if f"{name}_true" in rows.names and name in rows.case.declared:
+            yield f"{name}_true of {who} is not used, since the study gives {name} under `truth`"
+
+
 def suspicions(rows: Rows) -> Iterator[str]:
     """Yield warnings on a plug-in's results. They name no cell, so that each is said once."""
     remarks, name = rows.remarks, rows.case.name
@@ -128,6 +146,7 @@ def suspicions(rows: Rows) -> Iterator[str]:
             f"'{name}' gives identical estimates in every replicate, so their error bars mean "
             f"nothing. {seeded}; remove it, and draw from rng"
         )
+    yield from () if rows.case.estimator.is_built_in else _impossible(rows)
     for vector in _transposed(rows):
         yield (
             f"'{name}' seems to return {vector}_ci as a row of lower ends and a row of upper ones, "

@@ -39,8 +39,15 @@ class Sample(Replicates):
 
 
 def truth_of(rows: Rows, name: str) -> float | Floats | None:
-    own = f"{name}_true"
-    return rows.numbers(own) if own in rows.names else rows.case.truth.get(name)
+    """The study's own word comes first, then the estimator's, and then the model's parameters."""
+    is_own = f"{name}_true" in rows.names and name not in rows.case.declared
+    return rows.numbers(f"{name}_true") if is_own else rows.case.truth.get(name)
+
+
+def p_column(rows: Rows, name: str) -> str:
+    """A `p` with a true value or a standard error is a proportion, and no p-value."""
+    is_estimate = name in rows.case.truth or error_column(name) in rows.names
+    return name if name in OWN_P_VALUE and not is_estimate else f"{name}_p"
 
 
 def sample_of(rows: Rows, name: str, study: Study, reference: Rows | None) -> Sample:
@@ -49,15 +56,12 @@ def sample_of(rows: Rows, name: str, study: Study, reference: Rows | None) -> Sa
     def column(column: str) -> Floats | None:
         return rows.numbers(column) if column in rows.names else None
 
-    # A `p` with a true value is a proportion, and no p-value.
     ends = rows.interval_of(name)
     sample = Sample(
         truth=truth_of(rows, name),
         standard_errors=column(error_column(name)),
         interval=ends and (rows.numbers(ends[0]), rows.numbers(ends[1])),
-        p_values=column(
-            name if name in OWN_P_VALUE and name not in rows.case.truth else f"{name}_p"
-        ),
+        p_values=_if_chances(column(p_column(rows, name))),
         estimates=rows.numbers(name),
         confidence=study.confidence,
         is_paired=study.is_paired,
@@ -72,8 +76,15 @@ def sample_of(rows: Rows, name: str, study: Study, reference: Rows | None) -> Sa
         sample = replace(sample, measures=tuple(dict.fromkeys((*study.measures, *implied))))
     if reference and name in reference.numeric and study.has_ratios:
         theirs = Replicates(reference.numbers(name), truth_of(reference, name))
-        return replace(sample, reference=theirs, is_paired=study.is_paired or reference is rows)
+        itself = reference is rows
+        return replace(
+            sample, reference=theirs, is_reference=itself, is_paired=study.is_paired or itself
+        )
     return sample
+
+
+def _if_chances(values: Floats | None) -> Floats | None:
+    return None if values is None or ((values < 0) | (values > 1)).any() else values
 
 
 def _as_frame(rows: Rows) -> Any:

@@ -1,7 +1,7 @@
 """Some columns of a data file that may be far larger than memory, a batch of rows at a time."""
 
-import codecs
 import itertools
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,17 +12,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from replicate.data.layout import parse_data
+from replicate.data.delimited import Delimited
 from replicate.data.sources import read_table
-from replicate.data.table import Row, Table, is_missing, split
+from replicate.data.table import Row, Table, is_missing
 from replicate.errors import InputError, suggest
 
-# A text file up to this size goes through the reader that takes every layout, but is slow.
-LARGE_BYTES = 2_000_000
-_HEAD_BYTES, _ROWS = 200_000, 250_000
+_ROWS, _TEXT_ROWS = 250_000, 20_000
 _WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "+inf": np.inf, "-inf": -np.inf}
 _WORDS |= {"infinity": np.inf, "-infinity": -np.inf}
-_USUALLY_MISSING = ["", "NA", ".", "NaN", "nan"]
+ALWAYS_MISSING = ["", "NA", ".", "NaN", "nan", "<NA>"]
+"""Other marks for no value, such as "none", may be a category's name."""
 
 
 @dataclass
@@ -49,7 +48,7 @@ class Source:
 
     def number(self, text: str, row: Callable[[], int]) -> float | None:
         """Return a field's number, NaN if it is missing, or None if it is other text."""
-        if is_missing(text) or text.strip() == "<NA>":
+        if is_missing(text) or text in ALWAYS_MISSING or re.fullmatch(r"\.[a-z]", text):  # Stata's
             return np.nan
         if (word := text.strip().lower()) in _WORDS:
             return _WORDS[word]
@@ -70,7 +69,7 @@ class Source:
         is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
         plain = column
         if is_text:
-            plain = pc.if_else(pc.is_in(column, pa.array(_USUALLY_MISSING)), None, column)
+            plain = pc.if_else(pc.is_in(column, pa.array(ALWAYS_MISSING)), None, column)
             if self._has_decimal_commas:  # a point must then fail, and go the slow way
                 plain = pc.replace_substring(pc.replace_substring(plain, ".", "?"), ",", ".")
         try:
@@ -82,6 +81,8 @@ class Source:
             self.number(text, lambda i=i: first + int((codes == i).argmax()))  # type: ignore[misc]
             for i, text in enumerate(texts)
         ]
+        if all(each is None or np.isnan(each) for each in found) and None in found:
+            found = [np.nan if text in ALWAYS_MISSING else None for text in texts]
         return np.array(found, float)[codes], np.array([each is None for each in found])[codes]
 
 
@@ -101,19 +102,21 @@ def distinct(column: pa.Array) -> tuple[list[str], Any]:
     return ["" if t is None else str(t).strip() for t in texts], coded.indices.to_numpy()
 
 
-def open_source(path: Path, sheet: str | None) -> Source:
+def open_source(path: Path, sheet: str | None, names: Sequence[str], keeps_empty: bool) -> Source:
+    """`names` are those of the columns that it should have."""
     try:
         with path.open("rb") as file:
-            head = file.read(_HEAD_BYTES)
-        is_large = path.stat().st_size > LARGE_BYTES
+            head = file.read(16)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    if head.startswith((b"<stata_dta>", b"RDX", b"\x1f\x8b", b"\xfd7zXZ")):
-        raise InputError(f"{path}: is compressed, or in Stata's or R's own format; save it as .csv")
+    is_foreign = path.suffix.lower() in (".dta", ".rds", ".rdata", ".rda", ".sav", ".sas7bdat")
+    if is_foreign or head.startswith((b"<stata_dta>", b"\x1f\x8b", b"\xfd7zXZ")):
+        raise InputError(f"{path}: is compressed, or in a program's own format; save it as .csv")
     if head.startswith(b"PAR1") and b"," not in head[:8] and not sheet:
         return _parquet(path)
-    is_text = not (sheet or head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")))
-    return (is_large and is_text and _streamed(path, head)) or _whole(read_table(path, sheet))
+    if sheet or head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _whole(read_table(path, sheet))
+    return _text(Delimited.open(path, names, keeps_empty))
 
 
 def _whole(table: Table) -> Source:
@@ -146,76 +149,13 @@ def _parquet(path: Path) -> Source:
     return Source(Table(str(path), Row(0, names), [Row(0, ["0.5"])]), read)
 
 
-def _encoding(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
-
-
-def _streamed(path: Path, head: bytes) -> Source | None:
-    """Read delimited text with Arrow, if its first lines show a layout that Arrow takes."""
-    from pyarrow import csv
-
-    encoding = _encoding(head)
-    lines = head.decode(encoding, "replace").lstrip("\ufeff").splitlines()[:-1]
-    if "\0" in (text := "\n".join(lines)) or len(lines) < 3:
-        return None
-    style = parse_data(text, str(path))
-    if not style.rows:
-        return None
-    skipped, width = style.rows[0].line - 1, len(style.header.fields)
-    for delimiter in ",;\t| ":
-        rows = split("\n".join(lines[skipped : skipped + 20]), delimiter, 1, str(path))
-        pairs = list(zip(rows, style.rows, strict=False))
-        if all(a.fields + [""] * (width - len(a.fields)) == b.fields for a, b in pairs):
-            break
-    else:
-        return None
-    header = lines[style.header.line - 1]
-
-    def is_data(line: str) -> bool:
-        return bool(line) and not (line.startswith("#") and line.count(delimiter) != width - 1)
-
-    def line_of(row: int) -> int:
-        with path.open(encoding=encoding, errors="replace") as file:
-            numbered = itertools.islice(enumerate(file, 1), skipped, None)
-            data = (n for n, line in numbered if is_data(line.rstrip("\n")))
-            return next(itertools.islice(data, row, None), 0)
-
+def _text(file: Delimited) -> Source:
     def read(names: Sequence[str]) -> Iterator[pa.RecordBatch]:
-        ragged: list[str] = []
+        places, rows = [file.header.fields.index(name) for name in names], file.rows()
+        while some := [fields for _, fields in itertools.islice(rows, _TEXT_ROWS)]:
+            columns = (pa.array([fields[i] for fields in some], pa.string()) for i in places)
+            yield pa.record_batch(list(map(pc.utf8_trim_whitespace, columns)), names)
 
-        def on_ragged(row: Any) -> str:
-            ragged.extend([row.text] * is_data(row.text.strip()))
-            return "error" if ragged else "skip"
-
-        try:
-            yield from csv.open_csv(
-                path,
-                csv.ReadOptions(
-                    use_threads=False,
-                    block_size=2**21,
-                    skip_rows=skipped,
-                    column_names=style.header.fields,
-                    encoding=encoding.replace("utf-8", "utf8"),
-                ),
-                csv.ParseOptions(delimiter=delimiter, invalid_row_handler=on_ragged),
-                csv.ConvertOptions(
-                    include_columns=names, column_types=dict.fromkeys(names, pa.string())
-                ),
-            )
-        except (pa.ArrowException, UnicodeError) as error:
-            if not ragged:
-                raise InputError(f"{path}: cannot be read ({error}); save it as UTF-8") from None
-            with path.open(encoding=encoding, errors="replace") as file:
-                at = next((n for n, s in enumerate(file, 1) if s.strip() == ragged[0].strip()), "?")
-            raise InputError(
-                f"{path}:{at}: does not have the {width} fields of the header ({header[:60]}); "
-                "mend or remove this row"
-            ) from None
-
-    return Source(style, read, line_of)
+    first = [Row(*each) for each in itertools.islice(file.rows(), 400)]
+    style = Table(str(file.path), file.header, first)
+    return Source(style, read, lambda row: next(itertools.islice(file.rows(), row, None))[0])

@@ -95,6 +95,8 @@ class Measure(ABC):
             return None
         rates = np.linspace(0, 1, int(min(theirs, _FINEST)) + 1)
         values, rate = curve(rates), replicates.moments.mean
+        if not rate and self.limits == ANY and (ours.value - high) * (values[-1] - values[0]) > 0:
+            values = curve(-rates)  # with no event seen, one could as well be negative
         margin = 1e-9 * float(np.abs(values).max())
         if np.ptp(values) <= margin:
             return None

@@ -14,6 +14,7 @@ from replicate.numerics.arrays import Floats
 _DOMINANT_SHARE = 0.5
 # A Pareto shape of 0.5 has no variance. The margin allows for the error of its estimate.
 _NO_VARIANCE = 0.7
+FEWEST_EVENTS = 10
 # A relative spread below this is floating-point error, which says nothing of the distribution.
 _ROUNDING = 1e-11
 
@@ -35,6 +36,9 @@ def with_doubts(test: "_Test", values: Floats, terms: Floats, power: int = 2) ->
     # Hill's estimate needs a few hundred values before it can tell a power law from skew.
     if len(values) >= 200 and tail_index(values) > _NO_VARIANCE:
         return Evidence(z, "tails too heavy: the estimates seem to have no variance", lambda: 1.0)
+    # A few events cannot show how large the paper's might have been.
+    if np.count_nonzero(terms != np.median(terms[:1001])) < FEWEST_EVENTS:
+        return Evidence(z, doubt, lambda: 1.0)
     if len(values) > 10_000:  # waiting would keep the whole sample in memory
         settled = robust() if abs(z) > 1 else 1.0
         return Evidence(z, doubt, lambda: settled)

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
-from replicate.measures.base import SHARE, Measure
+from replicate.measures.base import SHARE, Measure, nearest
 from replicate.measures.evidence import Evidence
 from replicate.measures.exact_tests import rate_z
 from replicate.measures.replicates import Moments, Replicates, Statistic, finite
@@ -27,14 +27,18 @@ def rate_of(hits: int, count: int) -> Statistic:
     return Statistic(rate, math.sqrt(rate * (1 - rate) / (count - 1)) or 1 / count, count)
 
 
+def _counted(events: Events) -> Statistic:
+    counts = [(int(each.sum()), len(each)) for each in events]
+    return rate_of(sum(hits for hits, _ in counts), sum(count for _, count in counts))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rate(Measure):
     events: Callable[[Replicates], Events]
     limits: tuple[float, float] = SHARE
 
     def compute(self, replicates: Replicates) -> Statistic:
-        counts = [(int(each.sum()), len(each)) for each in self.events(replicates)]
-        return rate_of(sum(hits for hits, _ in counts), sum(count for _, count in counts))
+        return _counted(self.events(replicates))
 
     def test(
         self, replicates: Replicates, ours: Statistic, low: float, high: float, theirs: float
@@ -58,9 +62,32 @@ def _covers(lower: Floats, upper: Floats) -> NDArray[np.bool_]:
     return (lower <= 0) & (upper >= 0)
 
 
-def _covers_the_mean(replicates: Replicates) -> Events:
+def _centre(replicates: Replicates) -> Statistic:
     errors = replicates.estimates if replicates.truth is None else replicates.errors()
-    return _against(replicates, _covers, Moments(finite(errors)).mean)
+    return Moments(finite(errors)).of_mean
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoverageOfMean(Rate):
+    """The mean is an estimate too. That matters where the misses are mostly on one side."""
+
+    def _at(self, replicates: Replicates, centre: float) -> Statistic:
+        return _counted(_against(replicates, _covers, centre))
+
+    def compute(self, replicates: Replicates) -> Statistic:
+        found, (mean, error, _) = super().compute(replicates), _centre(replicates)
+        low, high = (self._at(replicates, mean + k * error).value for k in (-2, 2))
+        return found._replace(mcse=math.hypot(found.mcse, (high - low) / 4))
+
+    def test(
+        self, replicates: Replicates, ours: Statistic, low: float, high: float, theirs: float
+    ) -> Evidence:
+        mean, error, count = _centre(replicates)
+        reach = error * math.sqrt(1 + count / theirs)
+        rates = [self._at(replicates, mean + k * reach).value for k in np.linspace(-3, 3, 7)]
+        kindest = ours._replace(value=nearest((low + high) / 2, min(rates), max(rates)))
+        p_value = super().test(replicates, kindest, low, high, theirs).p_value
+        return Evidence(super().test(replicates, ours, low, high, theirs).z, "", lambda: p_value)
 
 
 def _rejects(level: float, replicates: Replicates) -> Events:
@@ -97,12 +124,12 @@ MEASURES = (
         ideal=lambda confidence: confidence,
         events=lambda r: _against(r, _covers),
     ),
-    Rate(
+    CoverageOfMean(
         name="coverage_of_mean",
         aliases=("BECover",),
         needs=("interval",),
         ideal=lambda confidence: confidence,
-        events=_covers_the_mean,
+        events=lambda r: _against(r, _covers, _centre(r).value),
     ),
     Rate(
         name="miss_low",

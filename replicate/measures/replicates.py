@@ -74,6 +74,7 @@ class Replicates:
     confidence: float = 0.95
     reference: "Replicates | None" = None
     """The same quantity from the estimator that ratios are taken against."""
+    is_reference: bool = False
     is_paired: bool = True
     """Whether the reference's rows come from the same data as these."""
     may_be_rate: bool = True

@@ -6,14 +6,15 @@ test, and a ratio's influences are differences within a pair, which is how it us
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from replicate.measures.base import POSITIVE, Measure, nearest
 from replicate.measures.evidence import Evidence
-from replicate.measures.moment_tests import mean_test, signed_root, with_doubts
+from replicate.measures.moment_tests import FEWEST_EVENTS, mean_test, signed_root, with_doubts
 from replicate.measures.replicates import Moments, Replicates, Statistic, blocks, finite
+from replicate.measures.tails import tail_index
 from replicate.numerics.arrays import Floats
 
 Linearised = tuple[float, Floats, int]
@@ -21,6 +22,8 @@ Linearised = tuple[float, Floats, int]
 
 Extremes = tuple[Callable[[], Floats], int]
 
+# A Pareto shape of 1 / k has no k-th moment. The margin allows for the bias of Hill's estimate.
+_NO_MOMENT = 1.1
 _NOTHING = math.nan, np.empty(0), 0
 
 
@@ -44,22 +47,34 @@ class Smooth(Measure):
             gap = float(np.log(np.float64(ours.value - self.origin) / (published - self.origin)))
         if (mcse := Moments(influences).of_mean.mcse) < 1e-11 or math.isinf(gap):
             return Evidence(0.0 if abs(gap) < 1e-9 else math.copysign(math.inf, gap))
-        extremes = self._extremes(replicates, influences, -math.copysign(1, gap))
+        extremes = self._extremes(replicates, influences, gap)
         test = mean_test(influences, gap, mcse, theirs * len(influences) / count, extremes)
         return with_doubts(test, replicates.values, influences)
 
-    def _extremes(self, replicates: Replicates, influences: Floats, sign: float) -> Extremes:
-        return lambda: np.multiply(roots := signed_root(influences, 2), sign, out=roots), 2
+    def _extremes(self, replicates: Replicates, influences: Floats, gap: float) -> Extremes:
+        # One replicate adds to a mean square, and not to its logarithm.
+        in_logs = min(abs(gap) * (1 if self.origin == 0 else 2), 100)
+        scale = -math.copysign(math.sqrt(in_logs / math.expm1(in_logs)) if gap else 1, gap)
+        return lambda: np.multiply(roots := signed_root(influences, 2), scale, out=roots), 2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Shape(Smooth):
     power: int
 
-    def _extremes(self, replicates: Replicates, influences: Floats, sign: float) -> Extremes:
+    def test(
+        self, replicates: Replicates, ours: Statistic, low: float, high: float, theirs: float
+    ) -> Evidence:
+        found = super().test(replicates, ours, low, high, theirs)
+        is_wild = self.power * tail_index(replicates.values) > _NO_MOMENT
+        return replace(found, robust_p_value=lambda: 1.0) if is_wild else found
+
+    def _extremes(self, replicates: Replicates, influences: Floats, gap: float) -> Extremes:
         def sizes() -> Floats:
             z = _standardised(replicates)
-            return np.multiply(z if self.power == 3 else np.abs(z, out=z), sign, out=z)
+            z = z if self.power == 3 else np.abs(z, out=z)
+            z *= -np.sign(gap)
+            return z
 
         return sizes, self.power
 
@@ -136,6 +151,18 @@ class Ratio(Smooth):
     def applies_to(self, replicates: Replicates) -> bool:
         theirs = replicates.reference.has | {"reference"} if replicates.reference else set()
         return super().applies_to(replicates) and theirs.issuperset(self.needs)
+
+    def test(
+        self, replicates: Replicates, ours: Statistic, low: float, high: float, theirs: float
+    ) -> Evidence:
+        found = super().test(replicates, ours, low, high, theirs)
+        assert replicates.reference
+        if replicates.is_reference or not replicates.is_paired:
+            return found
+        # Two estimators that nearly always coincide may have parted further in the paper.
+        apart = np.count_nonzero(np.abs(replicates.estimates - replicates.reference.estimates) > 0)
+        is_sparse = apart < FEWEST_EVENTS or not ours.value
+        return replace(found, robust_p_value=lambda: 1.0) if is_sparse else found
 
 
 MEASURES = (

@@ -14,7 +14,7 @@ from replicate.numerics.arrays import Floats
 from replicate.store.columns import as_table
 from replicate.store.parts import Parts, Remarks
 from replicate.study.cases import Case, Study
-from replicate.study.recorded import Recorded
+from replicate.study.recorded import Column, Recorded
 
 MOST_HELD = 250_000
 """Up to this many rows are held at once. A case with more is read a column at a time."""
@@ -113,8 +113,18 @@ def _of_recorded(case: Case, recorded: Recorded) -> Rows:
             numbers = pa.array(recorded.numbers.read(*span).astype(np.int64))
             yield as_table(piece).append_column("replicate", numbers)
 
-    intervals = [name.removesuffix("_lower") for name in recorded.columns]
-    return Rows(case, recorded.count, recorded_names(recorded), read, {"interval": intervals})
+    def is_empty(column: Column) -> bool:
+        spans = (
+            (recorded.start + done, min(MOST_HELD, recorded.count - done))
+            for done in range(0, recorded.count, MOST_HELD)
+        )
+        return all(np.isnan(column.read(*span)).all() for span in spans)
+
+    # As with a plug-in, a method has only the columns that it ever gave.
+    empty = [name for name, column in recorded.columns.items() if is_empty(column)]
+    names = [name for name in recorded_names(recorded) if name.removesuffix(CATEGORY) not in empty]
+    intervals = [name.removesuffix("_lower") for name in names if name.endswith("_lower")]
+    return Rows(case, recorded.count, names, read, {"interval": intervals, "empty": empty})
 
 
 def _from_parts(parts: Parts, case: Case, count: int, column: str | None) -> Iterator[pa.Table]:

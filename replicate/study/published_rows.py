@@ -153,6 +153,8 @@ class NumberRows(_Rows):
         low, high = number - unit / 2, number + unit / 2
         if self.spec.digits == "truncated":
             low, high = number - unit * (number <= 0), number + unit * (number >= 0)
+        if self.spec.replicates == "exact" and unit == 1 and abs(number) < 10:
+            low = high = number  # theory's 0 or 1 is no rounded figure
         printed = format(number, "e" if 0 < abs(number) < 1e-4 else "g")
         return Figure(case, quantity, statistic, printed, float(low), float(high))
 

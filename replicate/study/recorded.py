@@ -14,9 +14,10 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from replicate.data.batches import Source, distinct, open_source
+from replicate.data.batches import ALWAYS_MISSING, Source, distinct, open_source
 from replicate.data.table import is_missing
 from replicate.errors import InputError, OptionError, suggest
+from replicate.estimates import OWN_P_VALUE
 from replicate.numerics.arrays import Floats
 from replicate.study.grid import MAX_CELLS, Cell, describe
 from replicate.study.schema import Estimated
@@ -82,7 +83,7 @@ class _Labels:
             def row(i: int = i) -> int:
                 return first + int((rows == i).argmax())
 
-            if not text or text in ("NA", "NaN", "nan", "."):
+            if text in ALWAYS_MISSING:
                 raise InputError(f"{source.place(row())}: {self.column} has no value; give one")
             number = None if self.keeps_text or is_missing(text) else source.number(text, row)
             value: Any = text
@@ -149,6 +150,11 @@ class _Reader:
     def read(self, source: Source) -> None:
         spec = self.spec
         self.wanted = self.wanted or _wanted(spec, source)
+        for name in sorted(_wanted(spec, source).keys() - self.wanted.keys()):
+            raise InputError(
+                f"{source.style.file}: has a column '{name}', which the first file lacks;"
+                " list the columns to read under estimates.columns"
+            )
         self.columns = self.columns or {name: Column() for name in self.wanted}
         named = dict.fromkeys(spec.axes, "estimates.axes")
         named |= {
@@ -183,14 +189,17 @@ class _Reader:
         return numbers[joint]
 
     def _replicates(self, source: Source, column: pa.Array, first: int) -> None:
-        """Names, such as sim-007, are numbered in the order first seen."""
+        """Any but a small whole number is a name, and stands as its place plus a half."""
         values, is_text = source.numbers(column, first)
         if (absent := np.isnan(values) & ~is_text).any():
             place = source.place(first + int(absent.argmax()))
             raise InputError(f"{place}: {self.spec.replicate} has no value; give one")
-        self._append(
-            self.replicates, str(self.spec.replicate), source, column, first, values, is_text
-        )
+        is_name = ~((np.abs(values) < 2**53) & (values == np.floor(values)))
+        if is_name.any():
+            names, values = self.replicates.categories, values.copy()
+            texts, rows = distinct(column.filter(is_name))
+            values[is_name] = np.array([names.setdefault(t, len(names)) + 0.5 for t in texts])[rows]
+        values.tofile(self.replicates.file)
 
     def _values(self, ours: str, source: Source, column: pa.Array, first: int) -> Floats:
         values, is_text = source.numbers(column, first)
@@ -202,7 +211,8 @@ class _Reader:
                 f"{ours} must be; mend it or write NA, or check estimates.columns"
             )
         for ending, (low, high, what) in _RANGES.items():
-            if ours.endswith(ending) and (wrong := (values < low) | (values > high)).any():
+            is_kind = ours.endswith(ending) or (ending == "_p" and ours in OWN_P_VALUE[1:])
+            if is_kind and (wrong := (values < low) | (values > high)).any():
                 row = int(wrong.argmax())
                 raise InputError(
                     f"{source.place(first + row)}: {theirs}: {values[row]:g} cannot be {what}; "
@@ -276,6 +286,8 @@ class _Reader:
             keys = sorted(cells[codes])
             rows = [rows_of[self.cases[key]] for key in keys]
             every = None if ids is None else _union([ids[each] for each in rows])
+            if every is not None and len(rows) > 1 and len(every) == sum(map(len, rows)):
+                raise _unpaired(self.spec)
             for key, own in zip(keys, rows, strict=True):
                 name = values[-1][key[-1]] if self.spec.estimator else "estimates"
                 count = len(own) if every is None else len(every)
@@ -294,7 +306,7 @@ class _Reader:
                 (every if is_whole else np.arange(count, dtype=float)).tofile(numbers.file)  # type: ignore[union-attr]
                 found.append(Recorded(cell, name, self.columns, size, count, numbers, present))
                 size += count
-                if size > 2 * MAX_ROWS or size > 4 * self.count + 10**6:
+                if size > 2 * MAX_ROWS:
                     raise _unpaired(self.spec)
         del ids, order, rows_of, every
         for column in self.columns.values():
@@ -307,7 +319,7 @@ class _Reader:
         i = repeats[order[repeats + 1].argmin()]
         first, second = int(rows[order[i]]), int(rows[order[i + 1]])
         names = list(self.replicates.categories)
-        which = names[int(ids[second])] if names else f"{ids[second]:.15g}"
+        which = names[int(ids[second])] if ids[second] % 1 else f"{ids[second]:.15g}"
         return InputError(
             f"{self.place(second)}: duplicate replicate: {self.spec.replicate} = {which} of "
             f"{describe(labels)} is also at {self.place(first)}; remove one, or name the column "
@@ -339,9 +351,11 @@ def _union(ids: list[Floats]) -> Floats:
 
 def read_recorded(spec: Estimated, folder: Path) -> list[Recorded]:
     reader = _Reader(spec)
+    labels = [*spec.axes, *filter(None, [spec.estimator, spec.replicate])]
+    names = [*labels, *(name for some in spec.columns.values() for name in some)]
     try:
         for path in files_of(spec, folder):
-            reader.read(open_source(path, spec.sheet))
+            reader.read(open_source(path, spec.sheet, names, keeps_empty=not labels))
         if not (reader.count and reader.columns):
             raise OptionError(
                 "estimates.file", "holds no estimates; check that it is the right file"

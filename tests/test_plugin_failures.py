@@ -212,12 +212,13 @@ def test_failures_on_built_in_paths_are_tried_again_on_the_same_paths():
     assert_identical(run(study, retry_failed=True).replicates, reference)
 
 
-def test_a_case_that_always_crashes_stops_too():
+def test_a_case_that_always_crashes_stops_too(monkeypatch):
+    monkeypatch.setattr("replicate.engine.trial._FIRST_LOST", 2)
     source = "import os\ndraw = lambda rng: rng.random()\nexits = lambda x: os._exit(7)"
-    result = cli("run", plugged(source, "exits", replicates=10**5))
+    result = cli("run", plugged(source, "exits", replicates=10**5), "--workers", 1)
     assert result.exit_code == 3
     assert "exited with status 7" in words(result.stdout)
-    assert (stored("results", "study").status == "crashed").sum() < 20
+    assert (stored("results", "study").status == "crashed").sum() < 6
 
 
 @pytest.mark.parametrize(("name", "cause"), [("imports", "a_missing_library"), ("writes", "space")])

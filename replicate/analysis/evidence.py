@@ -12,7 +12,7 @@ __all__ = ["MIN_REPLICATES", "Evidence", "two_sided", "weigh", "weigh_counts"]
 def weigh(sample: Sample, statistic: str, low: float, high: float, theirs: float) -> Evidence:
     """Test a figure that lay in [low, high] before printing and came from `theirs` replicates."""
     measure = next(each for each in sample.measures if each.name == statistic)
-    return measure.weigh(sample, sample.statistics[statistic], low, high, theirs)
+    return measure.weigh(sample, sample.take(measure), low, high, theirs)
 
 
 def weigh_counts(row: Sequence[Compared], ours: int) -> Evidence:

@@ -33,9 +33,18 @@ class Sample(Replicates):
         return cls(values, truth, standard_errors)
 
     @cached_property
+    def _taken(self) -> dict[str, Statistic]:
+        return {}
+
+    def take(self, measure: Measure) -> Statistic:
+        if measure.name not in self._taken:
+            self._taken[measure.name] = measure.of(self)
+        return self._taken[measure.name]
+
+    @cached_property
     def statistics(self) -> dict[str, Statistic]:
         """Each that this quantity has. One that lacks the replicates is NaN."""
-        return {each.name: each.of(self) for each in self.measures if each.applies_to(self)}
+        return {each.name: self.take(each) for each in self.measures if each.applies_to(self)}
 
 
 def truth_of(rows: Rows, name: str) -> float | Floats | None:

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -99,7 +100,8 @@ def distinct(column: pa.Array) -> tuple[list[str], Any]:
         ]
     else:
         texts = [str(v).lower() if isinstance(v, bool) else v for v in values.to_pylist()]
-    return ["" if t is None else str(t).strip() for t in texts], coded.indices.to_numpy()
+    tidy = ["" if t is None else unicodedata.normalize("NFC", str(t).strip()) for t in texts]
+    return tidy, coded.indices.to_numpy()
 
 
 def open_source(path: Path, sheet: str | None, names: Sequence[str], keeps_empty: bool) -> Source:

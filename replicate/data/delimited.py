@@ -35,6 +35,15 @@ def _reader(lines: Iterator[str] | list[str], delimiter: str) -> "csv._reader": 
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
 
+def _spelt_as(names: Collection[str], row: Row) -> Row:
+    """Let a heading differ from its name in letter case, unless that leaves a choice."""
+    folded = [field.casefold() for field in row.fields]
+    known = {
+        n.casefold(): n for n in names if n not in row.fields and folded.count(n.casefold()) == 1
+    }
+    return Row(row.line, [f if f in names else known.get(f.casefold(), f) for f in row.fields])
+
+
 @dataclass(frozen=True)
 class Delimited:
     path: Path
@@ -53,7 +62,7 @@ class Delimited:
         encoding = "" if is_small else _encoding(path)
         with cls(path, text, encoding, "", Row(0, []), False)._lines() as file:
             head = list(itertools.islice(file, _HEAD_LINES))
-        if not any(name in line for name in names for line in head):
+        if not any(name.casefold() in line.casefold() for name in names for line in head):
             names = parse_data("".join(head), str(path)).header.fields
         best: tuple[int, int] = 0, 0
         found = ",", Row(1, [])
@@ -61,7 +70,7 @@ class Delimited:
             with contextlib.suppress(csv.Error):
                 reader = _reader(head, delimiter)
                 for fields in reader:
-                    row = trimmed(Row(reader.line_num, fields))
+                    row = _spelt_as(names, trimmed(Row(reader.line_num, fields)))
                     fit = len(set(names).intersection(row.fields)), len(row.fields)
                     if fit[0] and (fit[0] > best[0] or (fit > best and row.line == found[1].line)):
                         best, found = fit, (delimiter, row)

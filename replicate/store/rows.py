@@ -14,7 +14,7 @@ from replicate.numerics.arrays import Floats
 from replicate.store.columns import as_table
 from replicate.store.parts import Parts, Remarks
 from replicate.study.cases import Case, Study
-from replicate.study.recorded import Column, Recorded
+from replicate.study.elsewhere.recorded import Column, Recorded
 
 MOST_HELD = 250_000
 """Up to this many rows are held at once. A case with more is read a column at a time."""

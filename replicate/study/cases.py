@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from replicate.errors import InputError, OptionError
 from replicate.estimators.base import Estimator
@@ -18,10 +18,8 @@ from replicate.models.observe import Schedule
 from replicate.models.simulate import Simulate
 from replicate.options import Component
 from replicate.plugins import Function
+from replicate.study.elsewhere.recorded import Recorded
 from replicate.study.grid import Cell, Filter, axis_values, describe
-
-if TYPE_CHECKING:  # it imports Arrow, which a worker has no use for
-    from replicate.study.recorded import Recorded
 
 # The categories of the replicates that failed, and of those that a published table does not list.
 DROPPED, OTHER = "dropped", "other"
@@ -79,7 +77,7 @@ class Case:
     estimator: Estimator
     declared: Mapping[str, float] = field(default_factory=dict)
     """The true values that the study file gives."""
-    recorded: "Recorded | None" = None
+    recorded: Recorded | None = None
     """Its replicates, if they were computed elsewhere."""
 
     @cached_property

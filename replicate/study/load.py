@@ -148,7 +148,7 @@ def _simulated(
 def _recorded(
     spec: EstimatesFile, document: Document, replicates: int | None, seed: int | None
 ) -> Study:
-    from replicate.study.elsewhere import cases_of
+    from replicate.study.elsewhere.cases import cases_of
 
     if replicates is not None or seed is not None:
         raise OptionError(

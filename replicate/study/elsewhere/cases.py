@@ -14,7 +14,8 @@ from replicate.numerics.arrays import Series
 from replicate.study import grid
 from replicate.study.asked import Truths
 from replicate.study.cases import Case, Simulation
-from replicate.study.recorded import Recorded, read_recorded
+from replicate.study.elsewhere.arrange import read_recorded
+from replicate.study.elsewhere.recorded import Recorded
 from replicate.study.schema import RESULT_COLUMNS, EstimatesFile
 
 _ENDINGS = "_se", "_lower", "_upper", "_p", "_true"

@@ -1,71 +1,27 @@
-"""Per-replicate results that were computed elsewhere, read from the user's files.
-
-Each column goes to a temporary file, case after case, so that memory holds only one at a time.
-"""
+"""Reads the rows of a file of estimates, and refuses any field that cannot be right."""
 
 import glob
 import math
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from replicate.data.batches import ALWAYS_MISSING, Source, distinct, open_source
+from replicate.data.batches import ALWAYS_MISSING, Source, distinct
 from replicate.data.table import is_missing
 from replicate.errors import InputError, OptionError, suggest
 from replicate.estimates import OWN_P_VALUE
 from replicate.numerics.arrays import Floats
-from replicate.study.grid import MAX_CELLS, Cell, describe
+from replicate.study.elsewhere.recorded import Column
+from replicate.study.grid import MAX_CELLS
 from replicate.study.schema import Estimated
 
 MAX_ROWS = 100_000_000
 _MOST_CATEGORIES = 1000
 _RANGES = {"_se": (0, math.inf, "a standard error"), "_p": (0, 1, "a p-value")}
 _NUMERIC = "_se", "_p", "_lower", "_upper", "_true"
-
-
-class Column:
-    """Numbers on disk. Those of a category are places in `categories`."""
-
-    def __init__(self) -> None:
-        self.file: IO[bytes] = tempfile.TemporaryFile()  # noqa: SIM115
-        self.categories: dict[str, int] = {}
-        self.number_at = self.text_at = ""
-        """Where its first number and its first text stand."""
-
-    def __del__(self) -> None:
-        self.file.close()
-
-    def read(self, start: int, count: int) -> Floats:
-        self.file.seek(8 * start)
-        return np.fromfile(self.file, np.float64, count)
-
-    def rearrange(self, places: Any, size: int) -> None:
-        arranged = np.full(size, np.nan)
-        for start in range(0, len(places), 2**20):
-            some = places[start : start + 2**20]
-            arranged[some] = self.read(start, len(some))
-        self.file.seek(0)
-        arranged.tofile(self.file)
-
-
-@dataclass(frozen=True)
-class Recorded:
-    """One case's replicates: a stretch of each column."""
-
-    cell: Cell
-    name: str
-    columns: Mapping[str, Column]
-    start: int
-    count: int
-    numbers: Column
-    """The file's own number of each replicate, or else its place."""
-    present: Column
-    """NaN where the file has a replicate for other estimators only."""
 
 
 class _Labels:
@@ -131,7 +87,7 @@ def _wanted(spec: Estimated, source: Source) -> dict[str, str]:
     return found
 
 
-class _Reader:
+class Reader:
     def __init__(self, spec: Estimated) -> None:
         self.spec, self.count = spec, 0
         self.labels = [_Labels(axis) for axis in spec.axes]
@@ -263,107 +219,3 @@ class _Reader:
                     f"{source.place(first + int(wrong.argmax()))}: the interval of {name} ends "
                     "below its start; give the lower end's column first"
                 )
-
-    def arranged(self) -> Iterator[Recorded]:
-        """Lay the rows out case after case, with the same replicate in the same place of each."""
-        case_of, self.case_of = np.concatenate(self.case_of), []
-        order = np.argsort(case_of, kind="stable").astype(np.int32)
-        rows_of = np.split(order, np.cumsum(np.bincount(case_of))[:-1])
-        places = case_of  # its memory is free to use again
-        numbers, present, size = Column(), Column(), 0
-        ids = self.replicates.read(0, self.count) if self.spec.replicate else None
-        values = [each.listed for each in self.labels]
-        cells: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
-        for key in self.cases:
-            cells.setdefault(key[: len(self.spec.axes)], []).append(key)
-        # Numbers go upwards, and names stay in the file's order.
-        ranks = [_ranks(each) for each in values]
-        found = []
-        for codes in sorted(
-            cells, key=lambda c: [rank[i] for rank, i in zip(ranks, c, strict=False)]
-        ):
-            cell = {axis: values[i][codes[i]] for i, axis in enumerate(self.spec.axes)}
-            keys = sorted(cells[codes])
-            rows = [rows_of[self.cases[key]] for key in keys]
-            every = None if ids is None else _union([ids[each] for each in rows])
-            if every is not None and len(rows) > 1 and len(every) == sum(map(len, rows)):
-                raise _unpaired(self.spec)
-            for key, own in zip(keys, rows, strict=True):
-                name = values[-1][key[-1]] if self.spec.estimator else "estimates"
-                count = len(own) if every is None else len(every)
-                has = np.zeros(count, bool)
-                for start in range(0, len(own), 2**20):
-                    some = own[start : start + 2**20]
-                    at = np.arange(start, start + len(some))
-                    at = at if every is None or ids is None else every.searchsorted(ids[some])
-                    places[some], has[at] = size + at, True
-                if has.sum() < len(own):
-                    raise self._duplicate(own, places[own], ids, cell | {"estimator": name})
-                np.where(has, 1.0, np.nan).tofile(present.file)
-                is_whole = (
-                    every is not None and not self.replicates.categories and not (every % 1).any()
-                )
-                (every if is_whole else np.arange(count, dtype=float)).tofile(numbers.file)  # type: ignore[union-attr]
-                found.append(Recorded(cell, name, self.columns, size, count, numbers, present))
-                size += count
-                if size > 2 * MAX_ROWS:
-                    raise _unpaired(self.spec)
-        del ids, order, rows_of, every
-        for column in self.columns.values():
-            column.rearrange(places, size)
-        yield from found
-
-    def _duplicate(self, rows: Any, places: Any, ids: Any, labels: Cell) -> InputError:
-        order = np.argsort(places, kind="stable")
-        repeats = np.flatnonzero(np.diff(places[order]) == 0)
-        i = repeats[order[repeats + 1].argmin()]
-        first, second = int(rows[order[i]]), int(rows[order[i + 1]])
-        names = list(self.replicates.categories)
-        which = names[int(ids[second])] if ids[second] % 1 else f"{ids[second]:.15g}"
-        return InputError(
-            f"{self.place(second)}: duplicate replicate: {self.spec.replicate} = {which} of "
-            f"{describe(labels)} is also at {self.place(first)}; remove one, or name the column "
-            "that tells them apart as an axis or as the estimator"
-        )
-
-
-def _unpaired(spec: Estimated) -> OptionError:
-    return OptionError(
-        "estimates.replicate",
-        f"the estimators do not share the values of '{spec.replicate}', so it does not pair them; "
-        "name the column that numbers the data sets, or remove this key",
-    )
-
-
-def _ranks(values: Sequence[Any]) -> Sequence[Any]:
-    return values if all(type(each) in (int, float) for each in values) else range(len(values))
-
-
-def _union(ids: list[Floats]) -> Floats:
-    every = np.empty(0)
-    while ids:
-        some = ids.pop()
-        if not np.array_equal(some, every):
-            is_sorted = not len(every) and (some[1:] > some[:-1]).all()
-            every = some if is_sorted else np.union1d(every, some)
-    return every
-
-
-def read_recorded(spec: Estimated, folder: Path) -> list[Recorded]:
-    reader = _Reader(spec)
-    labels = [*spec.axes, *filter(None, [spec.estimator, spec.replicate])]
-    names = [*labels, *(name for some in spec.columns.values() for name in some)]
-    try:
-        for path in files_of(spec, folder):
-            reader.read(open_source(path, spec.sheet, names, keeps_empty=not labels))
-        if not (reader.count and reader.columns):
-            raise OptionError(
-                "estimates.file", "holds no estimates; check that it is the right file"
-            )
-        pa.default_memory_pool().release_unused()
-        return list(reader.arranged())
-    except OSError as error:
-        raise InputError(
-            f"{tempfile.gettempdir()}: the estimates cannot be held here ({error.strerror}); free "
-            "some space, or set TMPDIR"
-        ) from None

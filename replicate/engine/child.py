@@ -80,6 +80,7 @@ def main(parent: int, folder: str) -> None:
         if workspace := pickle.load(orders):
             workspace.settle(scratch)
         gc.freeze()
+        gc.set_threshold(50_000)
         gc.enable()
         while True:
             idle_since[:] = [time.monotonic()]

@@ -21,7 +21,7 @@ from replicate.study.plugged import PluginModel, estimator_step
 EXPLODED = "exploded", "the simulated path grew until it overflowed"
 
 # A plug-in's replicates go in slices that grow by this much, with a look at the clock between.
-_GROWTH, _FIRST_SECONDS = 8, 0.05
+_GROWTH, _FIRST_SECONDS = 8, 0.1
 # Paths wait for a plug-in until they hold this many values.
 _MOST_WAITING = 250_000
 

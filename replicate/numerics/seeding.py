@@ -6,6 +6,7 @@ than many a replicate, so one generator is kept and its state is overwritten wit
 
 import ctypes
 import hashlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -48,12 +49,15 @@ class _Sequence(ISpawnableSeedSequence):
     """Stands for the present replicate's SeedSequence, which only `rng.spawn` and its like need."""
 
     def __init__(self, entropy: Any) -> None:
-        self._entropy, self.replicate = entropy, 0
-        self.made: np.random.SeedSequence | None = None
+        self._entropy, self.row = entropy, 0
+        self.replicates: Sequence[int] | Integers = [0]
+        self.made: dict[int, np.random.SeedSequence] = {}
 
     def _real(self) -> np.random.SeedSequence:
-        self.made = self.made or np.random.SeedSequence(self._entropy, spawn_key=(self.replicate,))
-        return self.made
+        if self.row not in self.made:
+            key = (int(self.replicates[self.row]),)
+            self.made = {self.row: np.random.SeedSequence(self._entropy, spawn_key=key)}
+        return self.made[self.row]
 
     def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
         return self._real().generate_state(n_words, dtype)
@@ -86,10 +90,11 @@ class Reseeded:
         return states.T.copy()
 
     def prepare(self, replicates: Integers) -> None:
-        self._replicates, self._table = replicates.tolist(), self.states(replicates).tobytes()
+        self._sequence.replicates, self._sequence.made = replicates, {}
+        self._table = self.states(replicates).view(f"V{8 * STATE_WORDS}").ravel().tolist()
 
     def at(self, row: int) -> np.random.Generator:
-        """Return the generator, at the start of the stream of one of the prepared replicates."""
-        self._bytes[:] = self._table[40 * row : 40 * row + 40]
-        self._sequence.replicate, self._sequence.made = self._replicates[row], None
+        """Return the generator at the start of a prepared replicate's stream. Ask once for each."""
+        self._bytes[:] = self._table[row]
+        self._sequence.row = row
         return self.generator

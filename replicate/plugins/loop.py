@@ -4,9 +4,11 @@ import copy
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from sys import getrefcount
 from typing import Any, Protocol
 
 import numpy as np
+from numpy import float64, ndarray
 
 from replicate.estimates import ERROR, MODEL_ERROR, WARNING, Estimates
 from replicate.numerics.arrays import Integers, Series, Words
@@ -67,40 +69,63 @@ class Interpreted:
         # Data that others will see are copied, in case they are changed.
         last, states = steps[-1][0] if self.model else None, []
 
+        # Each line here is paid for in every replicate, so the usual case makes no call of ours.
+        model, several = self.model, bool(seeded) and len(steps) > 1
+        draw: Any
+        at: Any
+        draw, at = (self.draw, self.rng.at) if model else (block.paths.__getitem__, int)
         for row, replicate in enumerate(replicates.tolist()):
             pulse[REPLICATE] = replicate
-            if caught:
-                caught.clear()
             if seeded:
                 for each in seeded:
                     each.seed(seeds[row])
-            if self.model:
+            if caught:
+                caught.clear()
+            if model:
                 pulse[STAGE] = 0
-                try:
-                    data = self.draw(self.rng.at(row))
-                except (Exception, SystemExit) as error:
-                    for *_, result in steps:
-                        record_error(result, row, MODEL_ERROR, error, self.model.function.reference)
-                    continue
-            else:
-                data = block.paths[row]
-            if seeded and len(steps) > 1:
+            try:
+                data = draw(at(row))
+            except (Exception, SystemExit) as error:
+                for *_, result in steps:
+                    name = model.function.reference if model else ""
+                    record_error(result, row, MODEL_ERROR, error, name)
+                continue
+            if several:
                 states = [(each, each.get()) for each in seeded]
             of_model = len(caught)
             for step, call, rng, known, result in steps:
                 pulse[STAGE] = step.stage
                 try:
-                    given = _unshared(data) if step is last else _copied(data)
-                    record(result, known, row, call(given, rng=rng.at(row)) if rng else call(given))
+                    if step is not last:
+                        given = _copied(data)
+                    elif (
+                        type(data) is ndarray and getrefcount(data) == _ALONE and data.base is None
+                    ):
+                        given = data
+                    else:
+                        given = _unshared(data)
+                    value = call(given, rng=rng.at(row)) if rng else call(given)
+                    if type(value) is float64 and "estimate" in known:
+                        known["estimate"][row] = value
+                    else:
+                        record(result, known, row, value)
                 except (Exception, SystemExit) as error:
                     record_error(result, row, ERROR, error, step.function.reference)
                 if caught:
                     result.problems.setdefault(row, (WARNING, describe_warning(caught[0])))
                     del caught[of_model:]
-                if states and step is not last:
+                if several and step is not last:
                     for each, state in states:
                         each.set(state)
         return results
+
+
+def _references_when_alone() -> int:
+    data = np.empty(0)
+    return getrefcount(data)
+
+
+_ALONE = _references_when_alone()
 
 
 def _unshared(data: Any) -> Any:

@@ -4,6 +4,7 @@ import contextlib
 import copy
 import functools
 import inspect
+import keyword
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -45,17 +46,23 @@ class PythonFunction(Function):
 
     def bind(self, options: Mapping[str, Any]) -> Callable[..., Any]:
         function = self.load()
-        if any(isinstance(each, list | dict | np.ndarray) for each in options.values()):
+        if _has_mutable(options):
             # Each call gets its own copy, in case it changes them.
             return lambda *first, **more: function(*first, **copy.deepcopy(options), **more)
         return functools.partial(function, **options) if options else function
 
     def drawer(self, options: Mapping[str, Any], rng: np.random.Generator) -> Callable[..., Any]:
-        if self.compiled is None:
-            return self.bind(options)
-        from replicate.plugins.compiled.calls import quick_drawer
+        if self.compiled is not None:
+            from replicate.plugins.compiled.calls import quick_drawer
 
-        return quick_drawer(self, options, rng) or self.bind(options)
+            return quick_drawer(self, options, rng) or self.bind(options)
+        are_names = all(key.isidentifier() and not keyword.iskeyword(key) for key in options)
+        if not are_names or _has_mutable(options):
+            return self.bind(options)
+        # A call that is written out is quicker than a partial, which builds a dict each time.
+        values = {f"v{i}": value for i, value in enumerate(options.values())}
+        written = "".join(f", {key}={name}" for key, name in zip(options, values, strict=True))
+        return eval(f"lambda rng: f(rng{written})", {"f": self.load(), **values})  # type: ignore[no-any-return]
 
     @property
     def compiled(self) -> Any:
@@ -63,6 +70,10 @@ class PythonFunction(Function):
         options = getattr(function, "targetoptions", None)
         is_jitted = hasattr(function, "py_func") and hasattr(function, "nopython_signatures")
         return function if is_jitted and not (options and options.get("forceobj")) else None
+
+
+def _has_mutable(options: Mapping[str, Any]) -> bool:
+    return any(isinstance(each, list | dict | np.ndarray) for each in options.values())
 
 
 def is_reference(kind: object) -> bool:

@@ -45,7 +45,9 @@ def write_table(table: pa.Table, path: Path, **facts: object) -> None:
         table = table.replace_schema_metadata(stamped(table.schema, **facts).metadata)
         # Estimates seldom repeat, and looking for repeats takes longer than writing them.
         text = [field.name for field in table.schema if field.type == pa.string()]
-        pq.write_table(table, scratch, use_dictionary=text, write_page_checksum=True)
+        pq.write_table(
+            table, scratch, use_dictionary=text, write_statistics=False, write_page_checksum=True
+        )
 
 
 def read_facts(path: Path) -> dict[str, Any]:

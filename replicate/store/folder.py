@@ -152,7 +152,12 @@ class ResultsFolder:
         repetitive = [*self._axes, "estimator", "status", "message"]
         with (
             atomically(self.file("replicates")) as scratch,
-            pq.ParquetWriter(scratch, schema, use_dictionary=repetitive) as writer,
+            pq.ParquetWriter(
+                scratch,
+                schema,
+                use_dictionary=repetitive,
+                write_statistics=[*self._axes, "replicate"],
+            ) as writer,
         ):
             yield append
             writer.write_table(pa.concat_tables(waiting))

@@ -117,6 +117,25 @@ def test_compiling_is_not_counted_against_a_time_limit_but_a_compiled_hang_is():
     assert (rows.status == "ok").sum() > 115
 
 
+def test_a_model_that_hangs_on_the_global_generator_is_caught_at_its_own_replicate():
+    source = """
+    import os, time
+
+    def draw(rng):
+        x = np.random.random()
+        time.sleep(1000 * os.path.exists(f"{x:.9f}"))
+        return x
+
+    itself = float
+    """
+    study = plugged(source, "itself", timeout=0.3, replicates=9)
+    reference = run(study, results="reference", workers=1).replicates
+    Path(f"{reference.estimate[1]:.9f}").touch()
+    rows = run(study, workers=1).replicates
+    assert rows.status[1] == "timed-out"
+    assert_identical(rows.drop(1), reference.drop(1))
+
+
 def test_a_slow_replicate_is_named(monkeypatch):
     monkeypatch.setattr("replicate.engine.apart.SLOW_SECONDS", 0.2)
     Path("quick").touch()

@@ -19,7 +19,7 @@ from replicate.numerics.seeding import STATE_WORDS, Reseeded
 from replicate.plugins import randomness
 from replicate.plugins.function import Function, Step
 from replicate.plugins.loop import Block, Interpreted, Loop
-from replicate.plugins.pulse import PULSE, Pulse
+from replicate.plugins.pulse import PULSE, REPLICATE, STAGE, Pulse
 from replicate.plugins.randomness import Ambient
 
 Lost = Mapping[tuple[int, int], tuple[str, str]]
@@ -189,7 +189,8 @@ class Runner:
         results = self._seeded(block, exact)
         each = (self.session.pulse.clock() - start) / len(block.replicates)
         is_users = bool(self.session.generators)
-        if block.replicates[0] or each > _QUICK_SECONDS or not is_users:
+        # `exact` follows a lost process, which these very calls may have ended.
+        if block.replicates[0] or each > _QUICK_SECONDS or exact or not is_users:
             return results
         again = self._seeded(replace(block, replicates=block.replicates[:1]), True)
         for result, other in zip(results, again, strict=True):
@@ -208,7 +209,10 @@ class Runner:
             draw, rng = self._drawing(replicate)
             before, own = [each.snapshot() for each in generators], rng.state.copy()
             try:
-                data = draw()
+                with self.session.pulse.calling(True):
+                    self.session.pulse.words[REPLICATE] = replicate
+                    self.session.pulse.words[STAGE] = 0
+                    data = draw()
                 if (rng.state != own).any():
                     return False
                 after = [each.snapshot() for each in generators]

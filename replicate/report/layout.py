@@ -84,7 +84,10 @@ def arrange(outcome: Outcome) -> Layout:
         _section("Published figures", published, study, categories),
         _section("Not in the published table" if judged else "Summary", others, study, []),
         _section(
-            f"Differences from {study.reference}", {} if judged else _paired(outcome), study, []
+            f"Differences: {{}} less {study.reference}",
+            {} if judged else _paired(outcome),
+            study,
+            [],
         ),
     ]
     return Layout([section for section in sections if section.rows], list(notes))
@@ -109,7 +112,10 @@ def _section(caption: str, entries: Entries, study: Study, categories: list[str]
     ]
     headings = [*study.axes, *["quantity"] * has_quantity, *["estimator"] * (len(names) > 1)]
     statistics = _in_order((name for row in rows for name in row.entries), study)
-    caption += f", estimator {names[0]}" if len(names) == 1 else ""
+    if "{}" in caption:
+        caption = caption.replace("{}", names[0] if len(names) == 1 else "each estimator", 1)
+    elif len(names) == 1:
+        caption += f", estimator {names[0]}"
     return Section(caption, headings, statistics, rows, categories)
 
 

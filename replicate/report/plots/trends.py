@@ -119,8 +119,9 @@ def _plot(subject: _Subject, study: Study, axes: dict[str, list[str]]) -> Plot:
         settings.setdefault(describe({a: case.cell[a] for a in axes if a != along}), []).append(
             case
         )
-    if len(settings) <= (_MOST_PANELS if len(names) > 1 else _MOST_LINES):
-        return Plot(title, _curves(subject, study, along, settings, len(names) > 1))
+    several = len(estimators(study)) > 1  # colours then stand for estimators in every plot
+    if len(settings) <= (_MOST_PANELS if several else _MOST_LINES):
+        return Plot(title, _curves(subject, study, along, settings, several))
     figure, shown = _nested_loops(subject, study, axes)
     cut = f" These are the first {shown:,} cells." if shown == _MOST_STEPS else ""
     return Plot(f"{title}, in every cell. The steps below give each cell's axes.{cut}", figure)

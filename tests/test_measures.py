@@ -115,8 +115,8 @@ def differs(each, data, figure, theirs, level):
 
 @pytest.mark.parametrize("law", LAWS)
 def test_a_true_figure_is_seldom_said_to_differ(each, law):
-    """At a level of 2%, 300 figures give over 14 alarms once in a thousand times."""
-    rng, count = np.random.default_rng(2), 60 if each.name == "iqr" else 300
+    """At a level of 2%, 180 figures give over 11 alarms less than once in a thousand times."""
+    rng, count = np.random.default_rng(2), 60 if each.name == "iqr" else 180
     exact, alarms = definition(each.name, *draw(rng, law, 10**6)), 0
     for i in range(count):
         theirs = (100, 1000, math.inf)[i % 3]

@@ -164,8 +164,9 @@ def suspicions(rows: Rows) -> Iterator[str]:
         )
     if unread := remarks.get("unread"):
         yield f"'{name}' returns {', '.join(unread)}, which cannot be stored as numbers"
-    codes = [function.code for function in rows.case.functions if function.code]
-    now = {key: value for code in codes for key, value in versions(code.libraries).items()}
+    now = {
+        key: value for code in rows.case.codes for key, value in versions(code.libraries).items()
+    }
     for library, _, version in (each.partition(" ") for each in remarks.get("library", ())):
         if now.get(library, version) != version:
             yield (

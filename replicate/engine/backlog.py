@@ -47,14 +47,15 @@ class Backlog:
         self.parts, self.seconds, self.workers, self.timeout = parts, seconds, workers, timeout
         self.workspace = next(filter(None, map(workspace_of, work)), None)
         self.total = sum(piece.seconds for piece in work)
-        self.known = split([piece for piece in work if not piece.runs_plugins], seconds, workers)
+        built_in = [piece for piece in work if not piece.runs_plugins]
+        self.known = deque(split(built_in, seconds, workers))
         self.advance: Callable[[float], None] = lambda _amount: None
         self.say: Callable[[str], None] = lambda _message: None
         self.chunks_done = 0
         self.blocked: dict[Case, str] = {}
         """The cases that the machine, and not their replicates, kept from running."""
 
-        self._fixed, self._running, self._said = deque(self.known), 0, set[str]()
+        self._running, self._said = 0, set[str]()
         self._queues: dict[Simulation, dict[tuple[Case, ...], _Queue]] = defaultdict(dict)
         self._ready: list[tuple[float, int, _Queue]] = []
         self._out: dict[Chunk, tuple[_Queue, Chunk]] = {}
@@ -98,7 +99,7 @@ class Backlog:
             queue = heapq.heappop(self._ready)[2]
             queue.is_ready = False
             chunk = self._next_of(queue)
-        chunk = chunk or (self._fixed.popleft() if self._fixed else None)
+        chunk = chunk or (self.known.popleft() if self.known else None)
         self._running += bool(chunk)
         return chunk
 

@@ -112,9 +112,10 @@ def plan(
         if work
         else []
     )
-    groups += [
-        [c for c in again if c.mends == path] for path in dict.fromkeys(c.mends for c in again)
-    ]
+    by_part: dict[Path | None, list[Chunk]] = {}
+    for chunk in again:
+        by_part.setdefault(chunk.mends, []).append(chunk)
+    groups += by_part.values()
     tasks = _shared_out(groups, min(jobs, len(groups)))
 
     name, stamp = results.study.name, datetime.now(UTC).strftime("%Y%m%dT%H%M%S")

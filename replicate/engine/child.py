@@ -87,7 +87,7 @@ def main(parent: int, folder: str) -> None:
             data = pickle.load(orders)
             idle_since.clear()
             try:
-                reply("done", compute(unpack(data, lambda: workspace)))
+                reply("done", compute(unpack(data, workspace)))
             except InputsChangedError:
                 reply("stale")
             except (InputError, IncompleteError) as error:

@@ -3,8 +3,6 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
-
 from replicate.engine.chunk import Chunk, Computed
 from replicate.engine.paths import observe
 from replicate.estimates import Estimates
@@ -94,11 +92,10 @@ def _annotate(case: Case, result: Estimates) -> None:
     """Record what a plug-in's results rest on, beyond its fingerprint."""
     if case.estimator.open_ended:
         result.settle()
-    codes = [function.code for function in case.functions if function.code]
     if workspace := next((function.workspace for function in case.functions), None):
         options = json.dumps([case.simulation.model.identity(), case.estimator.identity()])
-        result.remark("undeclared", *workspace.undeclared(codes, [options]))
-    for code in codes:
+        result.remark("undeclared", *workspace.undeclared(case.codes, [options]))
+    for code in case.codes:
         result.remark("library", *(" ".join(each) for each in versions(code.libraries).items()))
 
 
@@ -121,7 +118,7 @@ class _InLanes:
         for start, stop in _batches(replicates):
             lanes = (replicates[start:stop] - replicates[start]).tolist()
             found, paths, overflowed = self._batch(int(replicates[start]), lanes)
-            exploded += [start + row for row, lane in enumerate(lanes) if lane in overflowed]
+            exploded += [start + lanes.index(lane) for lane in overflowed if lane in lanes]
             for case, estimates in found.items():
                 results[case].put(start, stop - start, estimates)
             for case, some in waiting.items():
@@ -170,6 +167,6 @@ def _batches(replicates: Integers) -> Iterator[tuple[int, int]]:
     """Yield the places of each run of replicates that one set of lanes covers."""
     start = 0
     while start < len(replicates):
-        stop = start + int(np.sum(replicates[start : start + LANES] < replicates[start] + LANES))
+        stop = int(replicates.searchsorted(replicates[start] + LANES))
         yield start, stop
         start = stop

@@ -34,7 +34,7 @@ def work(run: str, chunk: bytes, workspace: bytes) -> Computed:
             for old in list(_RUNS)[:-_MOST_RUNS]:
                 del _RUNS[old]
         state = _RUNS[run]
-    unpacked = unpack(chunk, lambda: state.workspace)
+    unpacked = unpack(chunk, state.workspace)
     if not unpacked.runs_plugins:
         return compute(unpacked)
     worker = get_worker()

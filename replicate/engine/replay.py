@@ -27,7 +27,7 @@ def estimates_of(study: Study, replicate: int, say: Callable[[str], None]) -> li
 
 
 def _stops_for_a_debugger(chunk: Chunk) -> bool:
-    codes = [each.code for case in chunk.cases for each in case.functions if each.code]
+    codes = [code for case in chunk.cases for code in case.codes]
     texts = [source.text for code in codes for source in code.modules.values()]
     return bool(sys.gettrace()) or any("breakpoint(" in t or "set_trace(" in t for t in texts)
 

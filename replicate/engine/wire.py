@@ -2,7 +2,6 @@
 
 import io
 import pickle
-from collections.abc import Callable
 from typing import Any
 
 from replicate.engine.chunk import Chunk
@@ -11,7 +10,7 @@ from replicate.plugins import Workspace
 
 class _Packer(pickle.Pickler):
     def persistent_id(self, value: Any) -> str | None:
-        return value.key if isinstance(value, Workspace) else None
+        return "workspace" if isinstance(value, Workspace) else None
 
 
 def pack(chunk: Chunk) -> bytes:
@@ -19,10 +18,10 @@ def pack(chunk: Chunk) -> bytes:
     return file.getvalue()
 
 
-def unpack(data: bytes, workspace: Callable[[], Workspace | None]) -> Chunk:
+def unpack(data: bytes, workspace: Workspace | None) -> Chunk:
     class Unpacker(pickle.Unpickler):
         def persistent_load(self, _key: Any) -> Workspace | None:
-            return workspace()
+            return workspace
 
     chunk: Chunk = Unpacker(io.BytesIO(data)).load()
     return chunk

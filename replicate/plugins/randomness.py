@@ -20,6 +20,8 @@ from replicate.numerics.seeding import STATE_WORDS, memory_at
 
 TWISTER_WORDS = 315
 """numba's Mersenne Twister: its place, 624 half-words, a spare normal variate, and two flags."""
+FIXED = np.arange(STATE_WORDS, dtype=np.uint64)
+"""The seed of whatever is drawn outside a replicate."""
 _KINDS = np.random.BitGenerator, np.random.RandomState, random.Random
 NUMBA = "numba-numpy", "numba-python"
 
@@ -146,5 +148,5 @@ def fixed_while_loading() -> Iterator[None]:
     """What a module draws as it loads, such as a fixed design, must be the same in each worker."""
     with taken_over() as found:
         for each in found:
-            each.seed(np.arange(STATE_WORDS, dtype=np.uint64))
+            each.seed(FIXED)
         yield

@@ -15,7 +15,7 @@ import numpy as np
 
 from replicate.estimates import Estimates
 from replicate.numerics.arrays import Integers, Series
-from replicate.numerics.seeding import STATE_WORDS, Reseeded
+from replicate.numerics.seeding import Reseeded
 from replicate.plugins import randomness
 from replicate.plugins.function import Function, Step
 from replicate.plugins.loop import Block, Interpreted, Loop
@@ -29,7 +29,6 @@ Lost = Mapping[tuple[int, int], tuple[str, str]]
 _QUICK_SECONDS = 1.0
 _DRAWS_COMPARED = 8
 _PICKLERS = "cloudpickle", "joblib.externals.cloudpickle"
-_FIXED = np.arange(STATE_WORDS, dtype=np.uint64)
 _KEEPS = re.compile(
     r"@(functools\.)?(lru_)?cache\b|^\s*global |^\w+ = (\{\}|dict\(\))$", re.MULTILINE
 )
@@ -72,7 +71,7 @@ def alone(function: Function, options: Mapping[str, Any]) -> Iterator[Callable[.
     """Yield a function that is no replicate's, such as a truth or a statistic, with fixed seeds."""
     with session([Step(function, options, "", 0)]) as state:
         for each in state.generators:
-            each.seed(_FIXED)
+            each.seed(randomness.FIXED)
         yield function.bind(options)
 
 
@@ -178,7 +177,7 @@ class Runner:
                 if each.is_kept:
                     each.set(self.session.habits.setdefault(("loaded", each.name), each.get()))
                 else:
-                    each.seed(_FIXED)
+                    each.seed(randomness.FIXED)
             with self.session.pulse.calling(False):
                 self.interpreted.run(replace(block, replicates=block.replicates[:1]))
 

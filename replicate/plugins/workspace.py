@@ -6,7 +6,6 @@ import re
 import sys
 import threading
 import types
-import uuid
 import warnings
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
@@ -37,7 +36,6 @@ class Workspace:
     def __init__(self, folder: Path, inputs: Inputs | None = None) -> None:
         self.folder, self.inputs = folder, inputs or Inputs()
         self.home, self.cwd = normal(folder), Path.cwd()
-        self.key = uuid.uuid4().hex
         self.codes: dict[str, Code] = {}
         self._forget()
 
@@ -51,7 +49,7 @@ class Workspace:
         """What this process has learnt of the functions, for later chunks."""
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = "folder", "inputs", "home", "cwd", "key", "codes"
+        kept = "folder", "inputs", "home", "cwd", "codes"
         return {name: getattr(self, name) for name in kept}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

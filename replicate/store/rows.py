@@ -95,9 +95,11 @@ def recorded_names(recorded: Recorded) -> list[str]:
 
 
 def _of_recorded(case: Case, recorded: Recorded) -> Rows:
+    end = recorded.start + recorded.count
+    spans = [(at, min(MOST_HELD, end - at)) for at in range(recorded.start, end, MOST_HELD)]
+
     def read(column: str | None) -> Iterator[pa.Table]:
-        for done in range(0, recorded.count, MOST_HELD):
-            span = recorded.start + done, min(MOST_HELD, recorded.count - done)
+        for span in spans:
             piece = Estimates(span[1])
             for name, each in recorded.columns.items():
                 if column in (None, name, name + CATEGORY):
@@ -114,10 +116,6 @@ def _of_recorded(case: Case, recorded: Recorded) -> Rows:
             yield as_table(piece).append_column("replicate", numbers)
 
     def is_empty(column: Column) -> bool:
-        spans = (
-            (recorded.start + done, min(MOST_HELD, recorded.count - done))
-            for done in range(0, recorded.count, MOST_HELD)
-        )
         return all(np.isnan(column.read(*span)).all() for span in spans)
 
     # As with a plug-in, a method has only the columns that it ever gave.

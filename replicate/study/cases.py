@@ -18,6 +18,7 @@ from replicate.models.observe import Schedule
 from replicate.models.simulate import Simulate
 from replicate.options import Component
 from replicate.plugins import Function
+from replicate.plugins.sources import Code
 from replicate.study.elsewhere.recorded import Recorded
 from replicate.study.grid import Cell, Filter, axis_values, describe
 
@@ -89,7 +90,7 @@ class Case:
     @property
     def former(self) -> tuple[str, float] | None:
         """Its fingerprint in version 0.1.0 if that differs, and the last edit that it missed."""
-        edits = [each.code.former[1] for each in self.functions if each.code and each.code.former]
+        edits = [code.former[1] for code in self.codes if code.former]
         if not edits:
             return None
         method = self.estimator.identity(), _former_revision(self.estimator)
@@ -98,6 +99,11 @@ class Case:
     @property
     def functions(self) -> tuple[Function, ...]:
         return (*self.simulation.model.functions, *self.estimator.functions)
+
+    @property
+    def codes(self) -> list[Code]:
+        """The files of each of the user's functions."""
+        return [each.code for each in self.functions if each.code]
 
     @property
     def runs_plugins(self) -> bool:
@@ -221,8 +227,9 @@ class Study:
     @property
     def libraries(self) -> tuple[str, ...]:
         """What its plug-ins import."""
-        codes = {id(each.code): each.code for case in self.cases for each in case.functions}
-        return tuple(sorted({name for code in codes.values() if code for name in code.libraries}))
+        return tuple(
+            sorted({n for case in self.cases for code in case.codes for n in code.libraries})
+        )
 
     def select(self, where: Mapping[str, Any]) -> "Study":
         """Return the part of the study with the given axis values, or estimator names."""
